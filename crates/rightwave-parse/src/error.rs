@@ -1,0 +1,117 @@
+//! Errors that stop a parse, and warnings that do not.
+
+use std::cell::RefCell;
+use std::fmt;
+
+use crate::Foreign;
+
+/// Where in a file something was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// A byte offset outside any chunk.
+    Byte(usize),
+    /// A chunk, by ID and the offset of its header.
+    Chunk([u8; 4], usize),
+    /// A line of a scene, from 1.
+    Line(usize),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Byte(offset) => write!(f, "byte {offset}"),
+            Self::Chunk(id, offset) => write!(f, "chunk {} at byte {offset}", id.trim_ascii_end().escape_ascii()),
+            Self::Line(line) => write!(f, "line {line}"),
+        }
+    }
+}
+
+/// Why a file could not be read at all.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// The file is something else.
+    #[error("byte 0: not a LightWave file: {0}")]
+    Foreign(Foreign),
+    /// The file is of the right kind, but nothing usable is left in it.
+    #[error("{place}: {cause}")]
+    Damaged {
+        /// Where reading failed.
+        place: Place,
+        /// What was wrong there.
+        cause: String,
+    },
+    /// The file passes a stated limit.
+    #[error("{0}")]
+    Limit(String),
+}
+
+impl Error {
+    pub(crate) fn damaged(place: Place, cause: impl Into<String>) -> Self {
+        Self::Damaged { place, cause: cause.into() }
+    }
+}
+
+/// The kinds of trouble that a parse survives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WarningKind {
+    /// The file ends early.
+    Truncated,
+    /// A chunk or statement is malformed.
+    Malformed,
+    /// An index names something that does not exist.
+    BadIndex,
+    /// A number is not finite, or is absurdly large.
+    BadNumber,
+    /// The format version is newer than any known one.
+    UnknownVersion,
+}
+
+/// Damage that cost part of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    /// The kind of trouble.
+    pub kind: WarningKind,
+    /// Where it was first met.
+    pub place: Place,
+    /// What was wrong, and what was lost.
+    pub cause: String,
+    /// How often it was met.
+    pub count: usize,
+}
+
+/// Past this many different warnings, further ones only add to the count of the last of their kind.
+const MAX_WARNINGS: usize = 64;
+
+/// Collects warnings from the readers of one file.
+#[derive(Debug, Default)]
+pub(crate) struct Log(RefCell<Vec<Warning>>);
+
+impl Log {
+    pub fn warn(&self, kind: WarningKind, place: Place, cause: impl Into<String>) {
+        self.warn_times(1, kind, place, cause);
+    }
+
+    /// Records nothing when `count` is 0.
+    pub fn warn_times(&self, count: usize, kind: WarningKind, place: Place, cause: impl Into<String>) {
+        if count == 0 {
+            return;
+        }
+        let cause = cause.into();
+        let mut warnings = self.0.borrow_mut();
+        let full = warnings.len() >= MAX_WARNINGS;
+        match warnings.iter_mut().rev().find(|known| known.kind == kind && (full || known.cause == cause)) {
+            Some(known) => known.count += count,
+            None => warnings.push(Warning { kind, place, cause, count }),
+        }
+    }
+
+    pub fn into_warnings(self) -> Vec<Warning> {
+        self.0.into_inner()
+    }
+}
+
+/// The error for a file in which `warnings` left nothing usable, if there are any.
+pub(crate) fn nothing_left(warnings: &[Warning]) -> Option<Error> {
+    let worst = warnings.iter().find(|warning| warning.kind == WarningKind::Truncated).or(warnings.first())?;
+    Some(Error::damaged(worst.place, format!("{}; nothing usable remains", worst.cause)))
+}

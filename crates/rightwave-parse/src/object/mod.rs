@@ -1,0 +1,122 @@
+//! Object files: LWOB, LWLO, LWO2, LWO3 and Modo's LXOB.
+
+mod block;
+mod classic;
+mod clip;
+mod geometry;
+mod layer;
+mod modo;
+mod nodes;
+mod surface;
+
+use std::collections::BTreeMap;
+
+pub use layer::{Layer, MapKind, PolygonKind, PolygonTags, Polygons, VertexMap};
+pub use nodes::{Connection, Node, NodeGraph};
+pub use surface::{Channel, Input, Surface, VertexColor};
+
+use crate::envelope::Envelope;
+use crate::error::{Log, nothing_left};
+use crate::iff::{self, Id};
+use crate::texture::Clip;
+use crate::{Error, Text, Warning, sniff};
+
+/// The generations of the object format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Generation {
+    /// LightWave before 6.
+    Lwob,
+    /// LWOB with layers.
+    Lwlo,
+    /// LightWave 6 to 2015.
+    Lwo2,
+    /// LightWave 2018 onward.
+    Lwo3,
+    /// Modo.
+    Lxob,
+}
+
+impl Generation {
+    const ALL: [Self; 5] = [Self::Lwob, Self::Lwlo, Self::Lwo2, Self::Lwo3, Self::Lxob];
+
+    /// The type of the file's `FORM`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lwob => "LWOB",
+            Self::Lwlo => "LWLO",
+            Self::Lwo2 => "LWO2",
+            Self::Lwo3 => "LWO3",
+            Self::Lxob => "LXOB",
+        }
+    }
+
+    pub(crate) fn from_form_type(id: &[u8]) -> Option<Self> {
+        Self::ALL.into_iter().find(|generation| generation.name().as_bytes() == id)
+    }
+
+    fn is_classic(self) -> bool {
+        matches!(self, Self::Lwob | Self::Lwlo)
+    }
+}
+
+/// The contents of an object file.
+#[derive(Clone, Debug)]
+pub struct Object {
+    /// The format it was saved in.
+    pub generation: Generation,
+    /// In file order.
+    pub layers: Vec<Layer>,
+    /// The strings that polygon tags index, surface names among them.
+    pub tags: Vec<Text>,
+    /// In file order.
+    pub surfaces: Vec<Surface>,
+    /// By index.
+    pub clips: BTreeMap<u32, Clip>,
+    /// By index.
+    pub envelopes: BTreeMap<u32, Envelope>,
+    /// Kinds of content that were recognised but have no place in these types.
+    pub unread: Vec<&'static str>,
+    /// Damage met on the way.
+    pub warnings: Vec<Warning>,
+}
+
+const KNOWN_CHUNKS: [&Id; 22] = [
+    b"LAYR", b"PNTS", b"POLS", b"PTAG", b"TAGS", b"VMAP", b"VMAD", b"VMPA", b"VMED", b"BBOX", b"SURF", b"CLIP",
+    b"ENVL", b"SRFS", b"CRVS", b"PCHS", b"FORM", b"ITEM", b"CHNM", b"ACTN", b"DESC", b"ICON",
+];
+
+/// Reads an object file of any generation.
+pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
+    let (start, generation) = sniff::object_start(bytes).ok_or_else(|| Error::Foreign(sniff::foreign(bytes)))?;
+    let log = Log::default();
+    let mut object = Object {
+        generation,
+        layers: Vec::new(),
+        tags: Vec::new(),
+        surfaces: Vec::new(),
+        clips: BTreeMap::new(),
+        envelopes: BTreeMap::new(),
+        unread: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let mut geometry = geometry::Reader::new(generation);
+    let mut items = modo::Items::default();
+    for chunk in iff::top_level(bytes, start, &KNOWN_CHUNKS, &log) {
+        match &chunk.id {
+            b"SURF" if generation.is_classic() => object.surfaces.extend(chunk.read(classic::surface)),
+            b"SURF" => object.surfaces.extend(chunk.read(surface::read)),
+            b"CLIP" => object.clips.extend(chunk.read(|fields| Ok((fields.u4()?, clip::read(fields.children()))))),
+            b"ENVL" => object.envelopes.extend(chunk.read(clip::envelope)),
+            b"CHNM" | b"ITEM" => items.read(chunk),
+            _ => geometry.read(chunk),
+        }
+    }
+    (object.layers, object.tags) = geometry.finish(&log);
+    items.finish(&mut object);
+    object.warnings = log.into_warnings();
+    let has_polygons = object.layers.iter().any(|layer| !layer.polygons.corners.is_empty());
+    match nothing_left(&object.warnings) {
+        Some(error) if !has_polygons => Err(error),
+        _ => Ok(object),
+    }
+}

@@ -1,0 +1,99 @@
+//! Tells what a file is from its first bytes.
+
+use crate::object::Generation;
+
+/// How many leading bytes [`sniff`] looks at.
+pub const SNIFF_LENGTH: usize = 1024;
+
+/// The length of the header that classic Mac transfers put before a file's data.
+const MAC_BINARY_HEADER: usize = 128;
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A LightWave or Modo object.
+    Object,
+    /// A LightWave scene.
+    Scene,
+    /// Something else.
+    Foreign(Foreign),
+}
+
+/// Files that get mistaken for LightWave's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Foreign {
+    #[error("it is empty")]
+    Empty,
+    #[error("it is a Git LFS pointer; run `git lfs pull` to fetch the real file")]
+    GitLfsPointer,
+    #[error("it is an AppleDouble file of Mac metadata; the data is in the file without the leading `._`")]
+    AppleDouble,
+    #[error("it is a {0} archive; unpack it first")]
+    Archive(&'static str),
+    #[error("it is a LightWave {0}, not an object or a scene")]
+    OtherLightWave(&'static str),
+    #[error("it is an IFF file of type `{}`", .0.escape_ascii())]
+    OtherIff([u8; 4]),
+    #[error("it is an HTML or XML page, perhaps from a failed download")]
+    Markup,
+    #[error("it is cut short inside its 12-byte FORM header")]
+    CutHeader,
+    #[error("it starts with neither an object's `FORM` header nor a scene's `LWSC` line")]
+    Unknown,
+}
+
+/// Identifies a file by signature. [`SNIFF_LENGTH`] bytes of it are enough.
+pub fn sniff(bytes: &[u8]) -> Kind {
+    let head = &bytes[..bytes.len().min(SNIFF_LENGTH)];
+    if object_start(head).is_some() {
+        Kind::Object
+    } else if crate::scene::has_signature(head) {
+        Kind::Scene
+    } else {
+        Kind::Foreign(foreign(head))
+    }
+}
+
+/// The offset of an object's `FORM` header, and its generation.
+pub(crate) fn object_start(bytes: &[u8]) -> Option<(usize, Generation)> {
+    let at = |start: usize| {
+        let header = bytes.get(start..start + 12).filter(|header| header.starts_with(b"FORM"))?;
+        Some((start, Generation::from_form_type(&header[8..])?))
+    };
+    at(0).or_else(|| at(MAC_BINARY_HEADER).filter(|_| bytes[0] == 0))
+}
+
+pub(crate) fn foreign(head: &[u8]) -> Foreign {
+    const ARCHIVES: [(usize, &[u8], &str); 11] = [
+        (0, b"PK\x03\x04", "ZIP"),
+        (0, b"Rar!", "RAR"),
+        (0, b"7z\xBC\xAF", "7-Zip"),
+        (0, b"\x1F\x8B", "gzip"),
+        (0, b"BZh", "bzip2"),
+        (0, b"\xFD7zXZ", "xz"),
+        (0, b"SIT!", "StuffIt"),
+        (0, b"StuffIt", "StuffIt"),
+        (0, b"LZX", "LZX"),
+        (2, b"-lh", "LHA"),
+        (257, b"ustar", "tar"),
+    ];
+    let has = |offset: usize, magic: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(magic));
+    if let Some((.., name)) = ARCHIVES.iter().find(|(offset, magic, _)| has(*offset, magic)) {
+        return Foreign::Archive(name);
+    }
+    match head {
+        [] => Foreign::Empty,
+        [b'F', b'O', b'R', b'M', _, _, _, _, a, b, c, d, ..] => match [*a, *b, *c, *d] {
+            id if &id == b"PST_" => Foreign::OtherLightWave("preset"),
+            id => Foreign::OtherIff(id),
+        },
+        _ if has(0, b"FORM") => Foreign::CutHeader,
+        _ if has(0, b"version https://git-lfs") => Foreign::GitLfsPointer,
+        _ if has(0, b"\x00\x05\x16\x07") => Foreign::AppleDouble,
+        _ if has(0, b"LWMO") => Foreign::OtherLightWave("motion file"),
+        _ if has(0, b"LWEN") => Foreign::OtherLightWave("envelope file"),
+        _ if head.trim_ascii_start().starts_with(b"<") => Foreign::Markup,
+        _ => Foreign::Unknown,
+    }
+}
