@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use crate::{Id, List, Material, Shape, Track};
+use crate::{Id, List, Material, Shape, Target, Track};
 
 /// Everything that one output file holds.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +27,28 @@ pub struct Scene {
     pub tracks: Vec<Track>,
     /// Light from everywhere, as a fraction of a surface's colour.
     pub ambient: [f32; 3],
+}
+
+impl Scene {
+    /// Puts `root` above every other root, but for skinned meshes, which their joints place.
+    pub fn insert_root(&mut self, root: Node) {
+        let shift = |id: &mut Id<Node>| *id = Id::new(id.index() + 1);
+        for node in self.nodes.iter_mut() {
+            match &mut node.parent {
+                Some(parent) => shift(parent),
+                None => node.parent = node.skin.is_none().then(|| Id::new(0)),
+            }
+        }
+        self.skins.iter_mut().flat_map(|skin| &mut skin.joints).for_each(shift);
+        for track in &mut self.tracks {
+            if let Target::Translation(id) | Target::Rotation(id) | Target::Scale(id) | Target::Weights(id) =
+                &mut track.target
+            {
+                shift(id);
+            }
+        }
+        self.nodes = std::iter::once(root).chain(self.nodes.iter().cloned()).collect();
+    }
 }
 
 /// A place in the hierarchy.

@@ -44,6 +44,27 @@ pub struct Influences {
 }
 
 impl Influences {
+    /// Adds a vertex with the largest weights of `row` that fit, scaled to sum to 1. Sorts `row`.
+    pub fn push(&mut self, row: &mut [(u16, f32)]) {
+        row.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        let kept = &row[..row.iter().take(self.per_vertex).take_while(|(_, weight)| *weight > 0.0).count()];
+        let total: f64 = kept.iter().map(|&(_, weight)| f64::from(weight)).sum();
+        let first = self.weights.len();
+        self.joints.extend(kept.iter().map(|&(joint, _)| joint));
+        self.weights.extend(kept.iter().map(|&(_, weight)| (f64::from(weight) / total) as f32));
+        self.joints.resize(first + self.per_vertex, 0);
+        self.weights.resize(first + self.per_vertex, 0.0);
+        // The largest weight takes up the rounding, in the order that readers add them.
+        let sum: f32 = self.weights[first..].iter().sum();
+        self.weights[first] = (self.weights[first] + (1.0 - sum)).min(1.0);
+    }
+
+    /// The rows of some vertices.
+    pub fn select(&self, vertices: &[u32]) -> Self {
+        let (joints, weights) = vertices.iter().flat_map(|&vertex| self.of(vertex as usize)).unzip();
+        Self { per_vertex: self.per_vertex, joints, weights }
+    }
+
     /// The joints and weights of one vertex, unused slots included.
     pub fn of(&self, vertex: usize) -> impl Iterator<Item = (u16, f32)> {
         let slots = vertex * self.per_vertex..(vertex + 1) * self.per_vertex;

@@ -153,6 +153,11 @@ impl VertexMap {
         }
     }
 
+    /// Whether it has no entries.
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.corners.is_empty() && self.edges.is_empty()
+    }
+
     /// Each mapped point with its value.
     pub fn point_entries(&self) -> impl Iterator<Item = (usize, &[f32])> {
         self.points.iter().map(|&point| point as usize).zip(self.point_values.chunks_exact(self.dimension.max(1)))

@@ -59,6 +59,17 @@ impl Generation {
     }
 }
 
+/// What a Modo file holds beyond meshes and base materials.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unread {
+    /// Images, gradients and procedurals.
+    Textures,
+    /// The transforms of mesh items.
+    Transforms,
+    /// Instances of meshes.
+    Instances,
+}
+
 /// The contents of an object file.
 #[derive(Clone, Debug)]
 pub struct Object {
@@ -74,8 +85,8 @@ pub struct Object {
     pub clips: BTreeMap<u32, Clip>,
     /// By index.
     pub envelopes: BTreeMap<u32, Envelope>,
-    /// Kinds of content that were recognised but have no place in these types.
-    pub unread: Vec<&'static str>,
+    /// Content that was recognised but has no place in these types.
+    pub unread: Vec<Unread>,
     /// Damage met on the way.
     pub warnings: Vec<Warning>,
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::surface::{Channel, Surface};
-use super::{Generation, Object};
+use super::{Generation, Object, Unread};
 use crate::Text;
 use crate::iff::{Chunk, Fields, Read};
 
@@ -108,7 +108,7 @@ impl Items {
         }
         let is_texture = |item: &Item| matches!(item.kind.0.as_slice(), b"imageMap" | b"gradient" | b"noise");
         if self.items.iter().any(|item| is_texture(item) && item.is_enabled()) {
-            object.unread.push("Modo's texture layers");
+            object.unread.push(Unread::Textures);
         }
         let moves = |item: &Item| {
             [("pos", 0.0), ("rot", 0.0), ("scl", 1.0)]
@@ -116,10 +116,10 @@ impl Items {
                 .any(|(name, rest)| item.get(name).is_some_and(|v| v != [*rest; 3]))
         };
         if self.items.iter().any(|item| moves(item) && owner(item).is_some_and(|owner| owner.kind == *"mesh")) {
-            object.unread.push("the transforms of Modo's mesh items");
+            object.unread.push(Unread::Transforms);
         }
         if self.items.iter().any(|item| item.kind == *"meshInst") {
-            object.unread.push("Modo's mesh instances");
+            object.unread.push(Unread::Instances);
         }
     }
 }

@@ -53,6 +53,30 @@ pub enum Channel {
     Normal,
 }
 
+const NAMES: [(Channel, &str); 21] = [
+    (Channel::Color, "Color"),
+    (Channel::Diffuse, "Diffuse"),
+    (Channel::Luminosity, "Luminosity"),
+    (Channel::Specular, "Specular"),
+    (Channel::Glossiness, "Glossiness"),
+    (Channel::Reflection, "Reflection"),
+    (Channel::ReflectionBlur, "Reflection Blur"),
+    (Channel::Transparency, "Transparency"),
+    (Channel::RefractionIndex, "Refraction Index"),
+    (Channel::Translucency, "Translucency"),
+    (Channel::Bump, "Bump"),
+    (Channel::Additive, "Additive"),
+    (Channel::ColorHighlights, "Color Highlight"),
+    (Channel::ColorFilter, "Color Filter"),
+    (Channel::Roughness, "Roughness"),
+    (Channel::Metallic, "Metallic"),
+    (Channel::LuminousColor, "Luminous Color"),
+    (Channel::Clearcoat, "Clearcoat"),
+    (Channel::ClearcoatGloss, "Clearcoat Gloss"),
+    (Channel::Normal, "Normal"),
+    (Channel::Luminosity, "Luminous"),
+];
+
 impl Channel {
     fn from_id(id: &Id) -> Option<Self> {
         Some(match id {
@@ -76,27 +100,12 @@ impl Channel {
 
     /// The channel of a material node's input.
     pub fn from_input_name(name: &Text) -> Option<Self> {
-        Some(match name.0.as_slice() {
-            b"Color" => Self::Color,
-            b"Diffuse" => Self::Diffuse,
-            b"Luminosity" | b"Luminous" => Self::Luminosity,
-            b"Specular" => Self::Specular,
-            b"Glossiness" => Self::Glossiness,
-            b"Reflection" => Self::Reflection,
-            b"Transparency" => Self::Transparency,
-            b"Refraction Index" => Self::RefractionIndex,
-            b"Translucency" => Self::Translucency,
-            b"Bump" => Self::Bump,
-            b"Color Highlight" => Self::ColorHighlights,
-            b"Color Filter" => Self::ColorFilter,
-            b"Roughness" => Self::Roughness,
-            b"Metallic" => Self::Metallic,
-            b"Luminous Color" => Self::LuminousColor,
-            b"Clearcoat" => Self::Clearcoat,
-            b"Clearcoat Gloss" => Self::ClearcoatGloss,
-            b"Normal" => Self::Normal,
-            _ => return None,
-        })
+        NAMES.into_iter().find(|(_, known)| name == *known).map(|(channel, _)| channel)
+    }
+
+    /// As LightWave's interface shows it.
+    pub fn name(self) -> &'static str {
+        NAMES.into_iter().find(|(channel, _)| *channel == self).map_or("", |(_, name)| name)
     }
 
     /// Whether the channel has three values rather than one.
@@ -151,6 +160,13 @@ pub struct Surface {
 }
 
 impl Surface {
+    /// Every texture layer of the surface and of its nodes, wired or not.
+    pub fn layers(&self) -> impl Iterator<Item = &TextureLayer> {
+        let nodes = self.graph.iter().flat_map(|graph| &graph.nodes);
+        let inputs = self.inputs.values().chain(nodes.clone().flat_map(|node| &node.inputs).map(|(_, input)| input));
+        inputs.flat_map(|input| &input.layers).chain(nodes.filter_map(|node| node.image.as_ref()))
+    }
+
     /// Sets a channel to a constant.
     pub fn set(&mut self, channel: Channel, value: [f32; 3]) {
         self.inputs.entry(channel).or_default().value = Some(value.into());

@@ -1,0 +1,158 @@
+//! Images: finding, decoding, and passing through what needs no change.
+
+mod decode;
+mod palette_tiff;
+mod psd;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::Vec4;
+use rightwave_model::{Code, Image, ImageFormat};
+use rightwave_parse::texture::ClipSource;
+
+use crate::context::Context;
+use crate::{FileKind, Request};
+
+/// Rows of bytes from the top down: grey, grey and alpha, RGB or RGBA.
+pub struct Pixels {
+    pub size: [u32; 2],
+    pub channels: usize,
+    pub bytes: Vec<u8>,
+}
+
+impl Pixels {
+    /// The pixel at `index`, as display values within 0..1.
+    #[inline]
+    pub fn get(&self, index: usize) -> Vec4 {
+        let [r, g, b, a] = match self.bytes[index * self.channels..][..self.channels] {
+            [r, g, b] => [r, g, b, 255],
+            [r, g, b, a] => [r, g, b, a],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            [grey, ..] => [grey, grey, grey, 255],
+            [] => [0; 4],
+        };
+        Vec4::new(r.into(), g.into(), b.into(), a.into()) * (1.0 / 255.0)
+    }
+
+    pub fn encode(&self, name: String) -> Image {
+        Image::encode(name, self.size, self.channels, &self.bytes, None)
+    }
+}
+
+/// A decoded image file.
+pub struct Picture {
+    pub path: PathBuf,
+    pub pixels: Pixels,
+    /// Whether any pixel is less than opaque.
+    pub has_alpha: bool,
+    /// The mean colour, weighted by alpha, and the mean alpha.
+    pub mean: Vec4,
+    /// The file itself, if glTF can hold it as it is.
+    pub original: Option<Arc<Image>>,
+}
+
+/// The path alone, which makes the text of a recipe a key for its result.
+impl fmt::Debug for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.fmt(f)
+    }
+}
+
+impl Picture {
+    fn new(path: &Path, bytes: Vec<u8>) -> Result<Self, String> {
+        const MEAN_SAMPLES: usize = 1 << 14;
+        // The decoders are other people's, and one that panics must cost only its image.
+        let pixels = std::panic::catch_unwind(|| decode::decode(&bytes)).map_err(|_| "it is damaged".to_string())??;
+        let (channels, count) = (pixels.channels, pixels.bytes.len() / pixels.channels);
+        let alphas = || pixels.bytes.chunks_exact(channels).map(|pixel| pixel[channels - 1]);
+        // An alpha channel that is 0 throughout was never meant as one; 32-bit TGA and BMP files have it.
+        let has_alpha =
+            channels.is_multiple_of(2) && alphas().any(|alpha| alpha < 255) && alphas().any(|alpha| alpha > 0);
+        let is_blank = channels.is_multiple_of(2) && !has_alpha && pixels.bytes[channels - 1] == 0;
+        let pixels = if is_blank { without_alpha(&pixels) } else { pixels };
+        // An odd stride does not fall into step with the rows of a power-of-two image.
+        let samples = (0..count).step_by((count / MEAN_SAMPLES) | 1).map(|index| pixels.get(index));
+        let (sum, taken) =
+            samples.fold((Vec4::ZERO, 0.0), |(sum, taken), pixel| (sum + pixel.with_w(1.0) * pixel.w, taken + 1.0));
+        let mean = (sum / sum.w.max(1e-6)).with_w(sum.w / taken);
+        let format = decode::portable_format(&bytes).filter(|_| !is_blank);
+        let mut picture = Self { path: path.into(), pixels, has_alpha, mean, original: None };
+        picture.original = format.map(|format: ImageFormat| Arc::new(Image::new(picture.name(), format, bytes)));
+        Ok(picture)
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The picture unchanged, as PNG or JPEG.
+    pub fn image(&self, context: &Context) -> Arc<Image> {
+        self.original.clone().unwrap_or_else(|| {
+            context.job.cache.get(&self.path, || {
+                let image = self.pixels.encode(self.name());
+                let bytes = image.bytes.len();
+                (Arc::new(image), bytes)
+            })
+        })
+    }
+}
+
+fn without_alpha(pixels: &Pixels) -> Pixels {
+    let channels = pixels.channels - 1;
+    let bytes = pixels.bytes.chunks_exact(pixels.channels).flat_map(|pixel| &pixel[..channels]).copied().collect();
+    Pixels { size: pixels.size, channels, bytes }
+}
+
+/// The file that a clip shows at `frame`, if it names one.
+pub fn request(source: &ClipSource, referrer: &Path, frame: f64) -> Option<Request> {
+    let (kind, stored) = match source {
+        ClipSource::Still(path) | ClipSource::Movie(path) if !path.is_none() => (FileKind::Image, path.0.clone()),
+        // LightWave 5 wrote a whole file name where its documents have a prefix.
+        ClipSource::Sequence { prefix, suffix, .. }
+            if suffix.is_empty() && matches!(prefix.0[..], [.., b'.', _, _, _]) =>
+        {
+            (FileKind::ImageSequence, prefix.0.clone())
+        }
+        ClipSource::Sequence { prefix, suffix, digits, offset, start } => {
+            let number = (frame as i64).saturating_add((*offset).into()).max((*start).into()).max(0);
+            let number = format!("{number:0width$}", width = usize::from(*digits));
+            (FileKind::ImageSequence, [&prefix.0, number.as_bytes(), &suffix.0].concat())
+        }
+        _ => return None,
+    };
+    Some(Request { kind, stored, referrer: referrer.into() })
+}
+
+/// The picture that a clip of the file `referrer` shows, with a diagnostic for `place` if it cannot be had.
+pub fn load(source: &ClipSource, referrer: &Path, place: &str, context: &mut Context) -> Option<Arc<Picture>> {
+    if let ClipSource::Movie(path) = source {
+        let message = format!("the movie \"{}\" is not read; save one frame of it as an image", context.text(path));
+        context.report(Code::TextureLayerDropped, place, message);
+        return None;
+    }
+    let request = request(source, referrer, context.timeline.first_frame)?;
+    let path = context.find(&request, place)?;
+    let picture = context.job.cache.get(&path, || {
+        let bytes = context.job.resolver.read(&path).map_err(|error| error.to_string());
+        let picture = bytes.and_then(|bytes| Picture::new(&path, bytes)).map(Arc::new);
+        let size = |picture: &Arc<Picture>| {
+            picture.pixels.bytes.len() + picture.original.as_ref().map_or(0, |image| image.bytes.len())
+        };
+        let bytes = picture.as_ref().map_or(0, size);
+        (picture, bytes)
+    });
+    match &picture {
+        Ok(_) if request.kind == FileKind::ImageSequence => {
+            context.report(Code::SurfaceFrozen, place, "an image sequence stands still, as one of its images");
+        }
+        Ok(_) => {}
+        Err(cause) => {
+            let message =
+                format!("{} cannot be read as an image, so the surface keeps its own values: {cause}", path.display());
+            context.report(Code::ImageUnreadable, place, message);
+        }
+    }
+    picture.ok()
+}

@@ -1,0 +1,49 @@
+//! The stated limits and budgets. Past a limit a file is refused; past a budget it gets coarser.
+
+use std::fmt::Display;
+
+use rightwave_model::{Code, Diagnostic};
+
+/// Bytes in one input, object, image or point cache.
+pub const FILE_BYTES: u64 = 2 << 30;
+/// Pixels in one image.
+pub const IMAGE_PIXELS: u64 = 1 << 27;
+/// Levels of parents above an item or a layer.
+pub const HIERARCHY_DEPTH: usize = 1024;
+/// Targets and followers that depend on one another in a row.
+pub const CONTROLLER_DEPTH: usize = 256;
+/// Frames in the animated range.
+pub const FRAMES: usize = 1_000_000;
+/// Times that one envelope repeats within the range.
+pub const ENVELOPE_REPEATS: usize = 100_000;
+/// Animation keys written, on top of [`KEYS_PER_SOURCE_KEY`].
+pub const KEYS: usize = 4_000_000;
+/// Further animation keys allowed for each key in the scene file.
+pub const KEYS_PER_SOURCE_KEY: usize = 100;
+/// Frames times the items in IK chains.
+pub const IK_ITEM_FRAMES: usize = 2_000_000;
+/// Points times the UV, colour, normal and morph maps of one layer, after subdivision.
+pub const MAP_VALUES: usize = 100_000_000;
+/// Points times the bones that deform them.
+pub const BONE_WEIGHTS: usize = 1_000_000_000;
+/// Active bones on one object.
+pub const BONES: usize = 4096;
+/// Triangles from subdivision in one output, at a level that the user asked for.
+pub const SUBDIVIDED_TRIANGLES: usize = 32_000_000;
+
+/// Triangles from subdivision in one output, at the level that the file asks for.
+pub const SUBDIVISION_BUDGET: usize = 2_000_000;
+/// Bytes of morph targets for one baked deformation.
+pub const BAKED_BYTES_BUDGET: usize = 64 << 20;
+/// Morph targets for one baked deformation; WebGL viewers fail not far above.
+pub const BAKED_TARGETS_BUDGET: usize = 250;
+
+/// Refuses an `amount` of `what` above `limit`.
+pub(crate) fn ensure(amount: usize, limit: usize, what: impl Display) -> crate::Result<()> {
+    if amount <= limit { Ok(()) } else { Err(exceeded(limit, what)) }
+}
+
+/// The refusal of more than `limit` of `what`.
+pub fn exceeded(limit: impl Display, what: impl Display) -> Diagnostic {
+    Diagnostic::new(Code::LimitExceeded, format!("over the limit of {limit} {what}"))
+}

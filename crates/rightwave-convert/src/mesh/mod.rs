@@ -1,0 +1,19 @@
+//! Polygons to shapes: subdivision, normals, vertices, triangles and projected UVs.
+
+mod catmull_clark;
+mod editor;
+mod geometry;
+mod normals;
+mod parts;
+mod project;
+mod shapes;
+mod subdivision;
+mod tangents;
+mod triangulate;
+mod vertices;
+
+pub use geometry::{Geometry, merge_layers};
+pub use parts::Parts;
+pub use shapes::{Deformed, shapes};
+pub use subdivision::{Cage, Subdivision, plan_rounds};
+pub(crate) use tangents::add_tangents;

@@ -1,0 +1,230 @@
+//! LightWave's normals.
+//!
+//! A corner's normal is the plain average of its polygon's and those of the polygons at the same
+//! point that also smooth, and that lie within its own surface's smoothing angle.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use rightwave_parse::object::Polygons;
+
+use super::geometry::CornerMap;
+use super::parts::Parts;
+
+/// Up to this many polygons at a point are compared pair by pair.
+const FEW: usize = 48;
+
+/// The unit normal at a polygon's first corner, or zero if the polygon has no area.
+#[inline]
+pub fn face_normal(points: &[u32], positions: &[[f32; 3]]) -> Vec3 {
+    let [first, second, .., last] = *points else { return Vec3::ZERO };
+    let at = |point: u32| Vec3::from(positions[point as usize]).as_dvec3();
+    let origin = at(first);
+    let (leaving, arriving) = (at(second) - origin, at(last) - origin);
+    let corner = leaving.cross(arriving);
+    let area = match *points {
+        [_, _, _] => corner,
+        [_, _, third, _] => (at(third) - origin).cross(arriving - leaving),
+        _ => points[1..].windows(2).map(|pair| (at(pair[0]) - origin).cross(at(pair[1]) - origin)).sum(),
+    };
+    // A first corner that is reflex or straight would point the wrong way, or any way.
+    let is_sound =
+        corner.dot(area) > 0.0 && corner.length_squared() > 1e-8 * leaving.length_squared() * arriving.length_squared();
+    let normal: DVec3 = if is_sound || area == DVec3::ZERO { corner } else { area };
+    normal.normalize_or_zero().as_vec3()
+}
+
+pub fn face_normals(polygons: &Polygons, positions: &[[f32; 3]]) -> Vec<Vec3> {
+    (0..polygons.len())
+        .into_par_iter()
+        .with_min_len(4096)
+        .map(|polygon| face_normal(polygons.points(polygon), positions))
+        .collect()
+}
+
+/// A corner, seen from its point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Use {
+    pub corner: u32,
+    pub polygon: u32,
+}
+
+/// The corners of drawn polygons at each point, in polygon order.
+pub struct Adjacency {
+    starts: Vec<u32>,
+    uses: Vec<Use>,
+}
+
+impl Adjacency {
+    pub fn new(polygons: &Polygons, parts: &Parts, point_count: usize) -> Self {
+        let drawn = || (0..polygons.len()).filter(|&polygon| parts.of_polygon[polygon] != Parts::NONE);
+        // Counted two places on, so that filling moves each start into its place.
+        let mut starts = vec![0u32; point_count + 2];
+        drawn().flat_map(|polygon| polygons.points(polygon)).for_each(|&point| starts[point as usize + 2] += 1);
+        (2..starts.len()).for_each(|point| starts[point] += starts[point - 1]);
+        let mut uses = vec![[0u32; 2]; starts[point_count + 1] as usize];
+        for polygon in drawn() {
+            for corner in polygons.range(polygon) {
+                let next = &mut starts[polygons.corners[corner] as usize + 1];
+                uses[*next as usize] = [corner as u32, polygon as u32];
+                *next += 1;
+            }
+        }
+        Self { starts, uses: uses.into_iter().map(|[corner, polygon]| Use { corner, polygon }).collect() }
+    }
+
+    #[inline]
+    pub fn at(&self, point: usize) -> &[Use] {
+        &self.uses[self.starts[point] as usize..self.starts[point + 1] as usize]
+    }
+}
+
+/// How one part gets its normals.
+#[derive(Clone, Copy, Debug)]
+pub struct Smoothing<'a> {
+    /// The cosine of its smoothing angle; `None` if it is flat.
+    pub limit: Option<f32>,
+    /// Normals that take the place of computed ones.
+    pub map: Option<&'a CornerMap<Vec3>>,
+    /// Lines and points all get the same normal, so that it splits none of their vertices.
+    pub is_face: bool,
+}
+
+impl Smoothing<'_> {
+    pub fn limit_for(angle: f32) -> Option<f32> {
+        // A little slack, so that faces at exactly the angle do not depend on rounding.
+        (angle > 0.0).then(|| libm::cosf(angle.min(std::f32::consts::PI)) - 1e-6)
+    }
+}
+
+/// A polygon that smooths, at the point in hand.
+#[derive(Clone, Copy)]
+struct Neighbour {
+    normal: Vec3,
+    group: u32,
+}
+
+/// Works out the normals of the corners at one point after another.
+#[derive(Clone, Copy)]
+pub struct Smoother<'a> {
+    pub parts: &'a Parts,
+    pub smoothing: &'a [Smoothing<'a>],
+    pub groups: &'a [u32],
+    pub face_normals: &'a [Vec3],
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    neighbours: Vec<Neighbour>,
+    pub normals: Vec<Vec3>,
+}
+
+impl Smoother<'_> {
+    /// Fills `scratch.normals` with one unit normal for each of `uses`.
+    #[inline]
+    pub fn normals_at(&self, point: u32, uses: &[Use], scratch: &mut Scratch) {
+        let Scratch { neighbours, normals } = scratch;
+        let smoothing = |polygon: u32| self.smoothing[self.parts.of_polygon[polygon as usize] as usize];
+        let group = |polygon: u32| self.groups.get(polygon as usize).copied().unwrap_or(0);
+        neighbours.clear();
+        normals.clear();
+        let mut previous = u32::MAX;
+        for &Use { polygon, .. } in uses {
+            // A polygon that passes through the point twice still counts once.
+            if polygon != previous && smoothing(polygon).limit.is_some() {
+                neighbours.push(Neighbour { normal: self.face_normals[polygon as usize], group: group(polygon) });
+            }
+            previous = polygon;
+        }
+        let tree = (neighbours.len() > FEW).then(|| Cluster::new(neighbours));
+        let (mut last_sum, mut last_normal) = (Vec3::ZERO, Vec3::ZERO);
+        for &Use { corner, polygon } in uses {
+            let Smoothing { limit, map, is_face } = smoothing(polygon);
+            let own = if is_face { self.face_normals[polygon as usize] } else { Vec3::ZERO };
+            let explicit = map.and_then(|map| map.get(corner, point).try_normalize());
+            let smoothed = || {
+                // A polygon with no area has no angle to its neighbours, and takes them all.
+                let limit = if own == Vec3::ZERO { limit.map(|_| -1.0) } else { limit }?;
+                let sum = match &tree {
+                    Some(tree) => tree.sum_within(neighbours, own, limit, group(polygon)).as_vec3(),
+                    None => sum_within(neighbours, own, limit, group(polygon)),
+                };
+                if sum != last_sum {
+                    (last_sum, last_normal) =
+                        (sum, if sum.length_squared() > 1e-10 { sum.normalize() } else { Vec3::ZERO });
+                }
+                Some(last_normal).filter(|&normal| normal != Vec3::ZERO)
+            };
+            normals.push(explicit.or_else(smoothed).unwrap_or(if own == Vec3::ZERO { Vec3::Y } else { own }));
+        }
+    }
+}
+
+#[inline]
+fn sum_within(neighbours: &[Neighbour], normal: Vec3, limit: f32, group: u32) -> Vec3 {
+    let near = neighbours.iter().filter(|other| other.group == group && other.normal.dot(normal) >= limit);
+    near.fold(Vec3::ZERO, |sum, other| sum + other.normal)
+}
+
+/// A tree of boxes round many normals, so that a point with n polygons does not cost n squared.
+struct Cluster {
+    bounds: [Vec3; 2],
+    groups: [u32; 2],
+    sum: DVec3,
+    halves: Option<Box<[Cluster; 2]>>,
+}
+
+impl Cluster {
+    /// Reorders `neighbours` so that each half of the tree has half of them.
+    fn new(neighbours: &mut [Neighbour]) -> Self {
+        let mut cluster =
+            Self { bounds: [Vec3::MAX, Vec3::MIN], groups: [u32::MAX, 0], sum: DVec3::ZERO, halves: None };
+        for &Neighbour { normal, group } in &*neighbours {
+            cluster.bounds = [cluster.bounds[0].min(normal), cluster.bounds[1].max(normal)];
+            cluster.groups = [cluster.groups[0].min(group), cluster.groups[1].max(group)];
+            cluster.sum += normal.as_dvec3();
+        }
+        if neighbours.len() > 16 {
+            let (axis, middle) = ((cluster.bounds[1] - cluster.bounds[0]).max_position(), neighbours.len() / 2);
+            neighbours.select_nth_unstable_by(middle, |a, b| {
+                a.group.cmp(&b.group).then(a.normal[axis].total_cmp(&b.normal[axis]))
+            });
+            let (first, second) = neighbours.split_at_mut(middle);
+            cluster.halves = Some(Box::new([Self::new(first), Self::new(second)]));
+        }
+        cluster
+    }
+
+    fn sum_within(&self, neighbours: &[Neighbour], normal: Vec3, limit: f32, group: u32) -> DVec3 {
+        let [a, b] = self.bounds.map(|corner| corner * normal);
+        if a.max(b).element_sum() < limit || !(self.groups[0]..=self.groups[1]).contains(&group) {
+            return DVec3::ZERO;
+        }
+        if a.min(b).element_sum() >= limit && self.groups[0] == self.groups[1] {
+            return self.sum;
+        }
+        let Some(halves) = &self.halves else { return sum_within(neighbours, normal, limit, group).as_dvec3() };
+        let (first, second) = neighbours.split_at(neighbours.len() / 2);
+        halves[0].sum_within(first, normal, limit, group) + halves[1].sum_within(second, normal, limit, group)
+    }
+}
+
+/// A stored normal map, if it agrees with the faces as it is or with z negated, as Modo writes it.
+pub fn trusted_map(map: &CornerMap<Vec3>, polygons: &Polygons, face_normals: &[Vec3]) -> Option<CornerMap<Vec3>> {
+    const LEAST_AGREEMENT: f64 = 0.5;
+    let (mut products, mut count) = (DVec3::ZERO, 0.0);
+    for (polygon, face) in face_normals.iter().enumerate().filter(|(_, face)| **face != Vec3::ZERO) {
+        for stored in polygons
+            .range(polygon)
+            .filter_map(|corner| map.get(corner as u32, polygons.corners[corner]).try_normalize())
+        {
+            products += (stored * *face).as_dvec3();
+            count += 1.0;
+        }
+    }
+    let is_mirrored = products.z < -1e-3 * count;
+    let mirror = |normal: DVec3| if is_mirrored { crate::handedness::point(normal) } else { normal };
+    (mirror(products).element_sum() >= LEAST_AGREEMENT * count).then(|| CornerMap {
+        values: map.values.iter().map(|normal| mirror(normal.as_dvec3()).as_vec3()).collect(),
+        ..map.clone()
+    })
+}

@@ -1,0 +1,203 @@
+//! Cuts polygons into triangles that keep their winding and all their area.
+
+use earcut::Earcut;
+use glam::{DVec2, DVec3, Vec3};
+
+/// The triangles of some polygons, and what was wrong with those.
+#[derive(Default)]
+pub struct Triangles {
+    pub indices: Vec<u32>,
+    pub fans: Vec<u16>,
+    pub degenerate: usize,
+    pub self_crossing: usize,
+}
+
+/// A corner of an outline.
+#[derive(Clone, Copy)]
+pub struct Corner {
+    pub vertex: u32,
+    pub position: Vec3,
+}
+
+/// Holds the buffers that are reused from polygon to polygon.
+#[derive(Default)]
+pub struct Triangulator {
+    pub out: Triangles,
+    flat: Vec<DVec2>,
+    ears: Vec<u32>,
+    earcut: Option<Box<Earcut<f64>>>,
+}
+
+impl Triangulator {
+    /// Adds a polygon of at least three corners. `outline` is used up.
+    #[inline]
+    pub fn add(&mut self, outline: &mut Vec<Corner>) {
+        match outline[..] {
+            [a, b, c] if a.position != b.position && b.position != c.position && c.position != a.position => {
+                self.add_fan(outline)
+            }
+            [a, b, c, d] if is_convex_quad([a, b, c, d].map(|corner| corner.position)) => self.add_fan(outline),
+            _ => self.add_any(outline),
+        }
+    }
+
+    #[inline]
+    fn add_fan(&mut self, outline: &[Corner]) {
+        for pair in outline[1..].windows(2) {
+            self.out.indices.extend([outline[0].vertex, pair[0].vertex, pair[1].vertex]);
+        }
+        self.out.fans.push(outline.len() as u16 - 2);
+    }
+
+    fn add_any(&mut self, outline: &mut Vec<Corner>) {
+        strip_spikes(outline);
+        if outline.len() < 3 {
+            self.out.degenerate += 1;
+            return;
+        }
+        self.flatten(outline);
+        if is_convex(&self.flat) {
+            return self.add_fan(outline);
+        }
+        let earcut = self.earcut.get_or_insert_with(|| Box::new(Earcut::new()));
+        earcut.earcut(self.flat.iter().map(|point| point.to_array()), &[], &mut self.ears);
+        let flat = &self.flat;
+        let area = |ear: &[u32; 3]| turn(flat[ear[0] as usize], flat[ear[1] as usize], flat[ear[2] as usize]);
+        // earcut may reverse its triangles, and silently drops parts of an outline that crosses itself.
+        let covered: f64 = self.ears.as_chunks().0.iter().map(|ear| area(ear).abs()).sum();
+        let enclosed: f64 = flat[1..].windows(2).map(|pair| turn(flat[0], pair[0], pair[1])).sum();
+        if self.ears.is_empty() || (covered - enclosed).abs() > 1e-6 * covered {
+            clip_ears(flat, &mut self.ears);
+            let reversed: f64 = self.ears.as_chunks().0.iter().map(|ear| -area(ear).min(0.0)).sum();
+            self.out.self_crossing += usize::from(reversed > 1e-6 * enclosed);
+        } else if self.ears.as_chunks().0.iter().map(area).sum::<f64>() < 0.0 {
+            self.ears.as_chunks_mut::<3>().0.iter_mut().for_each(|ear| ear.swap(1, 2));
+        }
+        for ear in self.ears.as_chunks::<3>().0 {
+            let [a, b, c] = ear.map(|corner| outline[corner as usize].vertex);
+            if a != b && b != c && c != a {
+                self.out.indices.extend([a, b, c]);
+                self.out.fans.push(1);
+            }
+        }
+    }
+
+    /// Lays the outline in the plane it faces, running counter-clockwise.
+    fn flatten(&mut self, outline: &[Corner]) {
+        let origin = outline[0].position.as_dvec3();
+        let at = |corner: &Corner| corner.position.as_dvec3() - origin;
+        let wedges = || outline[1..].windows(2).map(|pair| at(&pair[0]).cross(at(&pair[1])));
+        let (area, largest) =
+            (wedges().sum::<DVec3>(), wedges().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())));
+        // The two halves of a figure of eight cancel out.
+        let normal = largest.filter(|largest| area.length_squared() < 1e-12 * largest.length_squared()).unwrap_or(area);
+        let axis = normal.abs().max_position();
+        self.flat.clear();
+        // Dropping a coordinate keeps collinear points exactly collinear, which a rotation would not.
+        // Shearing along the normal first makes that the view of a bent polygon from its front.
+        let shear = if normal[axis] == 0.0 { DVec3::ZERO } else { normal / normal.length_squared() };
+        let is_bent = outline.iter().any(|corner| {
+            at(corner).dot(normal).powi(2) > 1e-8 * at(corner).length_squared() * normal.length_squared()
+        });
+        self.flat.extend(outline.iter().map(at).map(|point| {
+            let point = if is_bent { point - shear * point.dot(normal) } else { point };
+            DVec2::new(point[(axis + 1) % 3], point[(axis + 2) % 3] * normal[axis].signum())
+        }));
+    }
+}
+
+/// Whether all four corners turn the way that the whole quad faces.
+#[inline]
+fn is_convex_quad([a, b, c, d]: [Vec3; 4]) -> bool {
+    let normal = (c - a).cross(d - b);
+    let edges = [b - a, c - b, d - c, a - d];
+    (0..4).all(|corner| edges[corner].cross(edges[(corner + 1) % 4]).dot(normal) > 0.0)
+}
+
+/// Twice the signed area of a triangle.
+fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    (b - a).perp_dot(c - b)
+}
+
+/// Whether an outline only turns left or runs straight, and goes round once.
+fn is_convex(flat: &[DVec2]) -> bool {
+    let edge = |corner: usize| flat[(corner + 1) % flat.len()] - flat[corner % flat.len()];
+    let is_upward = |edge: DVec2| edge.y > 0.0 || (edge.y == 0.0 && edge.x > 0.0);
+    let mut rounds = 0;
+    let turns_left = (0..flat.len()).all(|corner| {
+        let (arriving, leaving) = (edge(corner), edge(corner + 1));
+        // Seen from the first corner every edge must run forward too, or the fan would fold.
+        let wedge = (flat[corner] - flat[0]).perp_dot(arriving);
+        rounds += usize::from(
+            !is_upward(arriving)
+                && is_upward(leaving)
+                && arriving.dot(leaving) < 0.999_999 * arriving.length() * leaving.length(),
+        );
+        arriving.perp_dot(leaving) >= -1e-7 * arriving.length() * leaving.length()
+            && wedge >= -1e-7 * arriving.length_squared()
+    });
+    turns_left && rounds <= 1
+}
+
+/// Removes corners that repeat the one before, and excursions that return the way they came.
+fn strip_spikes(outline: &mut Vec<Corner>) {
+    let mut kept = 0;
+    for index in 0..outline.len() {
+        let is_at = |back: usize| kept >= back && outline[kept - back].position == outline[index].position;
+        if is_at(2) {
+            kept -= 1;
+        } else if !is_at(1) {
+            outline[kept] = outline[index];
+            kept += 1;
+        }
+    }
+    let mut live = &outline[..kept];
+    let mut dropped_in_front = 0;
+    while let [first, second, .., last] = live {
+        if first.position == last.position || first.position == live[live.len() - 2].position {
+            live = &live[..live.len() - 1];
+        } else if second.position == last.position {
+            (live, dropped_in_front) = (&live[1..], dropped_in_front + 1);
+        } else {
+            break;
+        }
+    }
+    outline.truncate(dropped_in_front + live.len());
+    outline.drain(..dropped_in_front);
+}
+
+/// Clips ears until none is left, which covers every part of any outline, if at worst too much.
+fn clip_ears(flat: &[DVec2], ears: &mut Vec<u32>) {
+    ears.clear();
+    let mut left: Vec<u32> = (0..flat.len() as u32).collect();
+    // Searching for clean ears costs up to the cube of the corners, so the search has a budget.
+    let mut budget = 2000 * flat.len();
+    let (mut corner, mut refused) = (0, 0);
+    while left.len() >= 3 {
+        corner %= left.len();
+        let ear = [corner + left.len() - 1, corner, corner + 1].map(|index| left[index % left.len()]);
+        let [a, b, c] = ear.map(|index| flat[index as usize]);
+        let mut holds_another = || {
+            budget = budget.saturating_sub(left.len());
+            let is_inside = |point: DVec2| {
+                ![a, b, c].contains(&point)
+                    && [(a, b), (b, c), (c, a)].iter().all(|&(from, to)| turn(from, to, point) >= 0.0)
+            };
+            budget > 0 && left.iter().any(|&index| is_inside(flat[index as usize]))
+        };
+        // First clean ears, then any convex corner, then any corner at all.
+        let is_ear = match refused / left.len() {
+            0 => turn(a, b, c) == 0.0 || (turn(a, b, c) > 0.0 && !holds_another()),
+            1 => turn(a, b, c) > 0.0,
+            _ => true,
+        };
+        budget = budget.saturating_sub(1);
+        if is_ear || budget == 0 {
+            ears.extend(ear);
+            left.remove(corner);
+            refused = 0;
+        } else {
+            (corner, refused) = (corner + 1, refused + 1);
+        }
+    }
+}

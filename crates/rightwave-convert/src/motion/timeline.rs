@@ -1,0 +1,81 @@
+//! The frames to export.
+
+use rightwave_parse::scene::Scene;
+
+use crate::{FrameRange, Result, Settings, limits};
+
+/// The span of scene time that an output shows. A still starts and ends at once.
+#[derive(Clone, Copy, Debug)]
+pub struct Timeline {
+    pub frame_rate: f64,
+    pub first_frame: f64,
+    pub last_frame: f64,
+    /// Where the range starts. A still of a later frame solves IK from here, as the animation would.
+    pub lead_in_frame: f64,
+    /// Whether a still was asked for, rather than a range that happens to be one frame long.
+    pub is_still: bool,
+}
+
+impl Timeline {
+    pub fn of_lone_object(settings: &Settings) -> Self {
+        let frame = settings.frame.unwrap_or(0.0);
+        Self { frame_rate: 30.0, first_frame: frame, last_frame: frame, lead_in_frame: frame, is_still: settings.still }
+    }
+
+    /// The first and last frame of a range. One that the scene lacks falls back on the other, and then on its keys.
+    pub fn range_of(scene: &Scene, range: FrameRange) -> [f64; 2] {
+        let usable =
+            |[first, last]: [Option<f64>; 2]| Some([first.unwrap_or(0.0), last?]).filter(|[first, last]| first <= last);
+        let (preview, render) = (usable(scene.preview_range), usable(scene.render_range));
+        match range {
+            FrameRange::Preview => preview.filter(|[first, last]| first < last).or(render).or(preview),
+            FrameRange::Render => render.or(preview),
+            FrameRange::Frames(first, last) => Some([first, last.max(first)]),
+        }
+        .unwrap_or_else(|| [0.0, last_keyed_frame(scene)])
+    }
+
+    pub fn of_scene(scene: &Scene, settings: &Settings) -> Result<Self> {
+        let [first, last] = Self::range_of(scene, settings.range);
+        let still = settings.frame.or(settings.still.then_some(first));
+        let timeline = Self {
+            frame_rate: scene.frame_rate,
+            first_frame: still.unwrap_or(first),
+            last_frame: still.unwrap_or(last),
+            lead_in_frame: still.map_or(first, |frame| frame.min(first)),
+            is_still: still.is_some(),
+        };
+        let frames = (timeline.last_frame - timeline.first_frame) as usize;
+        limits::ensure(frames, limits::FRAMES, "frames in the range; choose fewer with --range or --frame")?;
+        Ok(timeline)
+    }
+
+    /// In scene seconds.
+    pub fn start(&self) -> f64 {
+        self.first_frame / self.frame_rate
+    }
+
+    /// In scene seconds.
+    pub fn end(&self) -> f64 {
+        self.last_frame / self.frame_rate
+    }
+
+    pub fn is_animated(&self) -> bool {
+        self.last_frame > self.first_frame
+    }
+
+    /// The scene times of at most `most` frames, spread evenly from the first to the last.
+    pub fn spread(&self, most: usize) -> Vec<f64> {
+        let frames = self.last_frame - self.first_frame;
+        let steps = (frames.ceil() as usize).min(most - 1);
+        let frame = |step: usize| {
+            (self.first_frame + (frames.ceil() * step as f64 / steps.max(1) as f64).round()).min(self.last_frame)
+        };
+        (0..=steps).map(|step| frame(step) / self.frame_rate).collect()
+    }
+}
+
+fn last_keyed_frame(scene: &Scene) -> f64 {
+    let last_keys = scene.items.iter().flat_map(|item| &item.channels).filter_map(|channel| channel.keys.last());
+    last_keys.map(|key| (key.time * scene.frame_rate).round()).fold(0.0, f64::max)
+}

@@ -1,0 +1,104 @@
+//! The choices that shape a conversion.
+
+use encoding_rs::Encoding;
+
+/// Which layers of a lone object to convert.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layers {
+    /// Those that are not hidden.
+    #[default]
+    Visible,
+    /// Hidden ones too.
+    All,
+    /// These, numbered from 1 as Modeler shows them.
+    Numbers(Vec<u32>),
+}
+
+/// Which frames of a scene to animate.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum FrameRange {
+    /// The timeline, or the render range if the scene has none.
+    #[default]
+    Preview,
+    /// The render range.
+    Render,
+    /// From the first of these frames to the second.
+    Frames(f64, f64),
+}
+
+/// How far to subdivide cages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subdivide {
+    /// As the scene's render level asks, within a budget of triangles.
+    #[default]
+    Auto,
+    /// This many rounds of Catmull-Clark; 0 keeps the cage.
+    Rounds(u32),
+}
+
+/// The axis that points up in the output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UpAxis {
+    /// As in LightWave and glTF.
+    #[default]
+    Y,
+    /// As in Blender and most CAD programs.
+    Z,
+}
+
+/// What the colours of surfaces and lights mean. The files do not say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColorSpace {
+    /// Display values, as in all LightWave work without colour management.
+    #[default]
+    Srgb,
+    /// Linear light.
+    Linear,
+}
+
+/// How to convert.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The layers of a lone object.
+    pub layers: Layers,
+    /// The frames to animate.
+    pub range: FrameRange,
+    /// A still of this frame.
+    pub frame: Option<f64>,
+    /// A still even without `frame`: of the range's first frame.
+    pub still: bool,
+    /// How far to subdivide cages.
+    pub subdivide: Subdivide,
+    /// Joints per vertex; 0 keeps all.
+    pub max_influences: usize,
+    /// Multiplies every length; positive.
+    pub scale: f64,
+    /// The output's up axis.
+    pub up: UpAxis,
+    /// The code page of names that are not UTF-8.
+    pub encoding: Option<&'static Encoding>,
+    /// What stored colours mean.
+    pub color_space: ColorSpace,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            layers: Layers::default(),
+            range: FrameRange::default(),
+            frame: None,
+            still: false,
+            subdivide: Subdivide::default(),
+            max_influences: 4,
+            scale: 1.0,
+            up: UpAxis::default(),
+            encoding: None,
+            color_space: ColorSpace::default(),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The options of a conversion.
+
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+use rightwave_convert::Settings;
+
+use crate::report::shown;
+use crate::{Code, ColorSpace, Error, Format, FrameRange, Layers, Subdivide, UpAxis};
+
+/// How to convert. Start from `Options::default()` and set what differs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The output format; by default that of the output's extension, or else GLB.
+    pub format: Option<Format>,
+    /// Folders in which objects and images are looked for first.
+    pub content_dirs: Vec<PathBuf>,
+    /// Whether to look beyond the input's folder and `content_dirs`. On by default.
+    pub search: bool,
+    /// Starts of stored paths, each with what replaces it. The first that matches applies.
+    pub remaps: Vec<(String, PathBuf)>,
+    /// The code page of names and paths that are not UTF-8, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
+    /// What the colours of surfaces and lights mean.
+    pub color_space: ColorSpace,
+    /// Which layers of a lone object to convert.
+    pub layers: Layers,
+    /// A still of this frame, in place of an animation.
+    pub frame: Option<f64>,
+    /// The frames to animate.
+    pub range: FrameRange,
+    /// How far to subdivide cages.
+    pub subdivide: Subdivide,
+    /// Joints per vertex, 4 by default; 0 keeps all.
+    pub max_influences: usize,
+    /// Multiplies every length; 1 by default.
+    pub scale: f64,
+    /// The axis that points up in the output.
+    pub up: UpAxis,
+    /// Whether a warning fails its file.
+    pub strict: bool,
+    /// The warnings that `strict` lets pass.
+    pub allow: Vec<Code>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let Settings { layers, range, frame, subdivide, max_influences, scale, up, color_space, .. } =
+            Settings::default();
+        Self {
+            format: None,
+            content_dirs: Vec::new(),
+            search: true,
+            remaps: Vec::new(),
+            encoding: None,
+            color_space,
+            layers,
+            frame,
+            range,
+            subdivide,
+            max_influences,
+            scale,
+            up,
+            strict: false,
+            allow: Vec::new(),
+        }
+    }
+}
+
+/// The format that a path's extension names.
+pub(crate) fn format_of(path: &Path) -> Option<Format> {
+    Format::from_extension(path.extension()?.to_str()?)
+}
+
+impl Options {
+    /// The format to write, given the output if that is a file.
+    pub(crate) fn format_for(&self, output: Option<&Path>) -> Result<Format, Error> {
+        match (self.format, output.zip(output.and_then(format_of))) {
+            (Some(asked), Some((output, named))) if asked != named => Err(Error::InvalidOption(format!(
+                "the format {} does not fit the output {}",
+                asked.extension(),
+                shown(output)
+            ))),
+            (asked, named) => Ok(asked.or(named.map(|(_, named)| named)).unwrap_or_default()),
+        }
+    }
+
+    /// The options that the converter itself takes, once all have been checked.
+    pub(crate) fn settings(&self, format: Format) -> Result<Settings, Error> {
+        let require =
+            |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::InvalidOption(message.into())) };
+        let is_frame = |frame: f64| frame.abs() <= 1e9;
+        require((1e-9..=1e9).contains(&self.scale), "the scale must be a positive number, between 1e-9 and 1e9")?;
+        require(self.frame.is_none_or(is_frame), "the frame must be a number within a billion of 0")?;
+        if let FrameRange::Frames(first, last) = self.range {
+            require(
+                is_frame(first) && is_frame(last) && first <= last,
+                "a range must run from an earlier frame to a later one",
+            )?;
+        }
+        for folder in &self.content_dirs {
+            require(folder.is_dir(), &format!("the content directory {} is not a folder", shown(folder)))?;
+        }
+        Ok(Settings {
+            layers: self.layers.clone(),
+            range: self.range,
+            frame: self.frame,
+            still: matches!(format, Format::Obj | Format::Png),
+            subdivide: self.subdivide,
+            max_influences: self.max_influences,
+            scale: self.scale,
+            up: self.up,
+            encoding: self.encoding.as_deref().map(encoding).transpose()?,
+            color_space: self.color_space,
+        })
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, Error> {
+    let label = match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
+        "macroman" => "macintosh",
+        "shiftjis" | "cp932" => "shift_jis",
+        "latin1" => "windows-1252",
+        _ => name,
+    };
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible()).ok_or_else(|| {
+        Error::InvalidOption(format!(
+            "{name:?} is not a known code page; try windows-1252, windows-1251, shift_jis or macintosh"
+        ))
+    })
+}
