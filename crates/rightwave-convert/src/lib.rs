@@ -62,7 +62,17 @@ pub fn convert(source: &Source, job: Job, diagnostics: &mut Diagnostics) -> Resu
     output_space::apply(&mut scene, job.settings);
     mesh::add_tangents(&mut scene);
     scene.check().map_err(|fault| {
-        Diagnostic::new(Code::InputDamaged, format!("the file's numbers give no valid scene: {fault}"))
+        if fault.is_overflow() {
+            Diagnostic::new(
+                Code::InputDamaged,
+                format!("the file's numbers grow beyond what a 3D format can hold: {fault}"),
+            )
+        } else {
+            Diagnostic::new(
+                Code::InternalError,
+                format!("Rightwave built an invalid scene ({fault}); please report it"),
+            )
+        }
     })?;
     Ok(scene)
 }

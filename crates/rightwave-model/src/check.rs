@@ -17,6 +17,13 @@ pub struct Fault {
     rule: &'static str,
 }
 
+impl Fault {
+    /// Whether a number is not finite, which extreme input can cause, rather than the structure being wrong.
+    pub fn is_overflow(&self) -> bool {
+        self.rule.ends_with(" finite")
+    }
+}
+
 type Checked = Result<(), &'static str>;
 
 fn require(holds: bool, rule: &'static str) -> Checked {
@@ -98,7 +105,7 @@ impl Scene {
             && node.light.is_none_or(|id| self.lights.has(id));
         require(in_range, "IDs are in range")?;
         let fits = node.weights.is_empty() || node.weights.len() == self.morph_count(node);
-        require(fits && finite(&node.weights), "there is one finite weight per morph")?;
+        require(fits && finite(&node.weights), "there is one weight per morph, and it is finite")?;
         let Some(mesh) = node.mesh else { return require(node.skin.is_none(), "only a mesh has a skin") };
         let joints = node.skin.map_or(0, |skin| self.skins[skin].joints.len());
         self.meshes[mesh].primitives.iter().try_for_each(|primitive| {

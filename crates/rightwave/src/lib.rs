@@ -17,6 +17,9 @@
 //! [`handedness`] has the rules that lead from LightWave's space to glTF's.
 
 mod batch;
+// Not part of the library: it is public only so that the tests can build the same command.
+#[doc(hidden)]
+pub mod command_line;
 mod depfile;
 mod error;
 mod files;

@@ -25,6 +25,8 @@ const DETAIL_LIFT: f32 = 2e-4;
 pub struct Deformed<'a> {
     /// Where the points are, if not at rest.
     pub positions: Option<&'a [[f32; 3]]>,
+    /// Scales each polygon about its own centre.
+    pub polygon_size: f32,
     pub morph_count: usize,
     /// The offsets of every point under one morph.
     pub morph: &'a (dyn Fn(usize) -> Vec<Vec3> + Sync),
@@ -59,8 +61,9 @@ pub fn shapes(
             && parts.of_polygon[polygon] != Parts::NONE
             && is_flat(parts.of_polygon[polygon] as usize)
     };
-    let isolated: Vec<bool> = if has_details || deformed.morph_count > 0 {
-        (0..polygons.len()).map(|p| is_detail(p) || can_fold(p)).collect()
+    let is_resized = deformed.polygon_size != 1.0;
+    let isolated: Vec<bool> = if is_resized || has_details || deformed.morph_count > 0 {
+        (0..polygons.len()).map(|p| is_resized || is_detail(p) || can_fold(p)).collect()
     } else {
         Vec::new()
     };
@@ -175,8 +178,8 @@ impl Builder<'_> {
             indices,
             fans,
         };
-        if self.lift > 0.0 {
-            self.lift_details(part, &mut shape);
+        if self.lift > 0.0 || self.deformed.polygon_size != 1.0 {
+            self.move_polygons(part, &mut shape);
         }
         let mut editor = Editor { shape: &mut shape, rest };
         for (set, mapping) in look.mappings.iter().enumerate() {
@@ -279,15 +282,20 @@ impl Builder<'_> {
         sets
     }
 
-    fn lift_details(&self, part: &Part, shape: &mut Shape) {
-        let polygons = &self.geometry.polygons;
-        for polygon in
-            part.polygons.iter().map(|&polygon| polygon as usize).filter(|&p| polygons.kinds[p] == PolygonKind::Detail)
-        {
-            for corner in polygons.range(polygon) {
+    /// Lifts detail polygons and resizes all. Each has vertices of its own for this.
+    fn move_polygons(&self, part: &Part, shape: &mut Shape) {
+        let (polygons, size) = (&self.geometry.polygons, self.deformed.polygon_size);
+        let at = |point: u32| Vec3::from(self.positions[point as usize]);
+        for polygon in part.polygons.iter().map(|&polygon| polygon as usize) {
+            let lift = if polygons.kinds[polygon] == PolygonKind::Detail { self.lift } else { 0.0 };
+            if lift == 0.0 && size == 1.0 {
+                continue;
+            }
+            let points = polygons.points(polygon);
+            let center = points.iter().map(|&point| at(point)).sum::<Vec3>() / points.len() as f32;
+            for (corner, &point) in polygons.range(polygon).zip(points) {
                 let vertex = self.corner_vertices.get(corner) as usize;
-                let position = Vec3::from(self.positions[polygons.corners[corner] as usize]);
-                shape.positions[vertex] = (position + self.face_normals[polygon] * self.lift).into();
+                shape.positions[vertex] = (center.lerp(at(point), size) + self.face_normals[polygon] * lift).into();
                 shape.points[vertex] = Shape::NO_POINT;
             }
         }

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::context::Context;
 use crate::deform::{self, Deformer, Morphs, Skeleton, Weights};
 use crate::mesh::{Deformed, Subdivision};
-use crate::motion::{Actor, Keys, Poser};
+use crate::motion::{Actor, Curve, Keys, Poser};
 use crate::surface::{Setting, Surfaces};
 
 /// LightWave's own limit on a chain of morph targets is 40.
@@ -27,8 +27,8 @@ pub struct ItemMesh {
     pub weight_keys: Option<Keys>,
 }
 
-/// A piece, its rounds of subdivision, and the pieces that it morphs to.
-type SharedKey = (usize, u32, Vec<usize>);
+/// A piece, its rounds of subdivision, the bits of its polygon size, and the pieces that it morphs to.
+type SharedKey = (usize, u32, u32, Vec<usize>);
 
 pub struct MeshMaker<'a> {
     stage: &'a Stage<'a>,
@@ -66,6 +66,15 @@ impl<'a> MeshMaker<'a> {
             .and_then(|path| deform::load_point_cache(path, &piece.layer, &place, context));
         let (surfaces, is_placed) = &self.surfaces[piece.file];
         let has_setting = *is_placed || !model.object.clip_map.is_empty();
+        let polygon_size = Curve::new(&model.object.polygon_size, 1.0);
+        if !polygon_size.is_constant() && fitter.timeline.is_animated() {
+            context.report(
+                Code::DeformerDropped,
+                &place,
+                "a changing Polygon Size is fixed as it is at the first frame",
+            );
+        }
+        let polygon_size = polygon_size.at(start).clamp(0.0, 1e3) as f32;
         let is_still = fitter.timeline.is_still;
         let must_bake = point_cache.is_some() || (is_still && (is_morphed || skeleton.is_some()));
         let live = |mesh: Option<Id<Mesh>>, is_skinned: bool| -> Result<_> {
@@ -73,8 +82,12 @@ impl<'a> MeshMaker<'a> {
             let weights = if is_morphed { rest_weights.clone() } else { Vec::new() };
             Ok(mesh.map(|mesh| ItemMesh { mesh, is_skinned, weights, weight_keys }))
         };
-        let shared_key =
-            (!has_setting && !must_bake && skeleton.is_none()).then_some((model.piece, model.rounds, chain));
+        let shared_key = (!has_setting && !must_bake && skeleton.is_none()).then_some((
+            model.piece,
+            model.rounds,
+            polygon_size.to_bits(),
+            chain,
+        ));
         if let Some(&mesh) = shared_key.as_ref().and_then(|key| self.shared.get(key)) {
             return live(mesh, false);
         }
@@ -130,6 +143,7 @@ impl<'a> MeshMaker<'a> {
             let (base, names) = (baked.base(), baked.target_names());
             let deformed = Deformed {
                 positions: Some(&base),
+                polygon_size,
                 morph_count: names.len(),
                 morph: &|target| baked.offsets(target),
                 influences: None,
@@ -144,7 +158,13 @@ impl<'a> MeshMaker<'a> {
         let names = if is_still { Vec::new() } else { morphs.names.clone() };
         let morph = |morph| subdivision.refine(&morphs.offsets(morph));
         let mesh = build(
-            Deformed { positions: None, morph_count: names.len(), morph: &morph, influences: influences.as_ref() },
+            Deformed {
+                positions: None,
+                polygon_size,
+                morph_count: names.len(),
+                morph: &morph,
+                influences: influences.as_ref(),
+            },
             names,
             context,
         );

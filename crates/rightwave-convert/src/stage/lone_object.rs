@@ -146,6 +146,7 @@ impl Builder<'_> {
         }
         let deformed = Deformed {
             positions: None,
+            polygon_size: 1.0,
             morph_count: morph_names.len(),
             morph: &|morph| subdivision.refine(&morphs.offsets(morph)),
             influences: binding.as_ref().map(|binding| &binding.influences),

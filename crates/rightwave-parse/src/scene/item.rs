@@ -78,6 +78,8 @@ pub struct ObjectItem {
     pub dissolve: Envelope,
     /// Whether the camera does not see it.
     pub unseen: bool,
+    /// Shrinks each polygon about its own centre; 1 if it has no keys.
+    pub polygon_size: Envelope,
     /// The render level of its cages.
     pub patch_level: Option<u32>,
     /// Whether cages are subdivided after bones have bent them.

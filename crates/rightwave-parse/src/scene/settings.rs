@@ -140,11 +140,7 @@ pub(super) fn object(item: &mut Item, statement: &mut Statement) -> bool {
                 object.deformers.push(statement.keyword.into());
             }
         }
-        b"PolygonSize" => {
-            if statement.scalar().keys.iter().any(|key| key.value != 1.0) {
-                object.deformers.push("Polygon Size".into());
-            }
-        }
+        b"PolygonSize" => object.polygon_size = statement.scalar(),
         b"MorphSurfaces" | b"DistanceDissolve" | b"PolygonEdges" | b"MatteObject" => {
             if statement.is_on() {
                 item.effects.push(statement.keyword.into());

@@ -7,18 +7,20 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::report::shown;
+use crate::{Batch, Error, Status};
 use clap::{CommandFactory, Parser};
-use rightwave::{Batch, Error, Status};
 
 use arguments::{Arguments, Command, Convert};
-use console::{Console, say, shown};
+use console::{Console, say};
 
 const WRONG_CALL: u8 = 2;
 
-fn main() -> ExitCode {
+/// Runs the command with the arguments of this process.
+pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Convert(arguments) => convert(&arguments),
-        Command::Inspect(arguments) => rightwave::inspect(&arguments.file, &arguments.options()).map(|inspection| {
+        Command::Inspect(arguments) => crate::inspect(&arguments.file, &arguments.options()).map(|inspection| {
             print(if arguments.json { inspection.to_json() } else { inspection.to_string() }.as_bytes())
         }),
         Command::Completions { shell } => {

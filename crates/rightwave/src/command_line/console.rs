@@ -2,20 +2,17 @@
 
 use std::fmt;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use crate::{FileReport, Progress, Report, Severity, Status};
 use indicatif::{ProgressBar, ProgressStyle};
-use rightwave::{FileReport, Progress, Report, Severity, Status};
 
-use crate::arguments::Convert;
+use super::arguments::Convert;
+use crate::report::shown;
 
 /// Prints a line. There is nobody to tell if that fails.
 pub fn say(line: fmt::Arguments) {
     _ = writeln!(io::stderr(), "{line}");
-}
-
-pub fn shown(path: &Path) -> String {
-    rightwave_model::printable(&path.to_string_lossy())
 }
 
 pub struct Console {

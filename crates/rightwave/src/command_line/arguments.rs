@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::{Code, ColorSpace, Format, FrameRange, Layers, Options, Subdivide, UpAxis};
 use clap::{Args, Parser, Subcommand, ValueHint};
-use rightwave::{Code, ColorSpace, Format, FrameRange, Layers, Options, Subdivide, UpAxis};
 
 const EXAMPLES: &str = "\
 Examples:

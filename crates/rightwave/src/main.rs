@@ -1,0 +1,5 @@
+//! The `rightwave` command.
+
+fn main() -> std::process::ExitCode {
+    rightwave::command_line::main()
+}

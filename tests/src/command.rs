@@ -1,0 +1,5 @@
+//! The `rightwave` command under another name, for the tests to run.
+
+fn main() -> std::process::ExitCode {
+    rightwave::command_line::main()
+}

@@ -1,0 +1,8 @@
+//! What the tests, the samples, the fuzz targets and the benchmark share.
+
+pub mod build;
+pub mod memory;
+pub mod player;
+pub mod samples;
+pub mod source_check;
+pub mod workloads;

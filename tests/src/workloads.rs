@@ -1,0 +1,78 @@
+//! Large inputs, for the benchmark and for the tests of scale.
+
+use crate::build::{Envelope, Item, Layer, Object, Scene, Surface};
+
+/// Input files by name. The first is the one to convert.
+pub type Files = Vec<(&'static str, Vec<u8>)>;
+
+/// The same numbers on every machine.
+pub struct Random(pub u64);
+
+impl Random {
+    /// Evenly within `low..high`.
+    pub fn within(&mut self, low: f64, high: f64) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        low + (high - low) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+fn smooth(layer: Layer) -> Vec<u8> {
+    Object::new(layer, [Surface::new("Surface", [0.7; 3]).smooth(89.0)]).lwo2()
+}
+
+/// About `quads` bent quads over a square of 10 m, with UVs.
+fn hills(quads: usize) -> Layer {
+    let side = (quads as f64).sqrt().round() as u32;
+    let height = |x: f32, z: f32| 0.5 * libm::sinf(23.0 * x) * libm::cosf(17.0 * z) + 0.01 * libm::sinf(900.0 * x * z);
+    Layer::grid(side, side)
+        .mapped(b"TXUV", "UV", |[x, _, z]| [x, z])
+        .moved(|[x, _, z]| [10.0 * x, height(x, z), 10.0 * z])
+}
+
+/// One smoothed mesh.
+pub fn mesh(quads: usize) -> Files {
+    vec![("mesh.lwo", smooth(hills(quads)))]
+}
+
+/// One subpatch cage.
+pub fn cage(quads: usize) -> Files {
+    vec![("cage.lwo", smooth(hills(quads).of_kind(b"PTCH")))]
+}
+
+/// A spline with a key every hundred frames.
+fn wander(random: &mut Random, frames: u32, reach: f64) -> Envelope {
+    Envelope::spline(
+        &(0..=frames).step_by(100).map(|frame| (frame.into(), random.within(-reach, reach))).collect::<Vec<_>>(),
+    )
+}
+
+/// Cubes that each move and turn on six channels for 1,000 frames, in chains of ten.
+pub fn crowd(items: usize) -> Files {
+    let mut random = Random(1);
+    let item = |index: usize| {
+        let item = (0..6).fold(Item::object("cube.lwo"), |item, channel| {
+            item.keyed(channel, wander(&mut random, 1000, [5.0, 90.0][channel / 3]))
+        });
+        if index.is_multiple_of(10) { item } else { item.under(index - 1) }
+    };
+    let items: Vec<_> = (0..items).map(item).chain([Item::camera()]).collect();
+    vec![("crowd.lws", Scene::new(1000.0, items).bytes()), ("cube.lwo", smooth(Layer::cube()))]
+}
+
+/// A mesh bent by six chains of ten bones without weight maps, for 300 frames.
+pub fn skin(points: usize) -> Files {
+    let mut random = Random(2);
+    let bone = |index: usize| {
+        let bone = match index % 10 {
+            0 => Item::bone("Bone", [(index / 10) as f64 * 1.7 + 0.7, 0.0, 0.0], [0.0; 3], 1.0),
+            _ => Item::bone("Bone", [0.0, 0.0, 1.0], [0.0; 3], 1.0).under(index),
+        };
+        bone.keyed(4, wander(&mut random, 300, 10.0))
+    };
+    let items: Vec<_> = [Item::object("skin.lwo").line("BoneFalloffType 5")]
+        .into_iter()
+        .chain((0..60).map(bone))
+        .chain([Item::camera()])
+        .collect();
+    vec![("rig.lws", Scene::new(300.0, items).bytes()), ("skin.lwo", smooth(hills(points)))]
+}
