@@ -76,3 +76,42 @@ pub fn skin(points: usize) -> Files {
         .collect();
     vec![("rig.lws", Scene::new(300.0, items).bytes()), ("skin.lwo", smooth(hills(points)))]
 }
+
+/// A smoothed cone whose polygons all meet at one point.
+pub fn fan(polygons: usize) -> Files {
+    vec![("fan.lwo", smooth(Layer::lathe(&[[1000.0, 0.0], [0.0, 1000.0]], polygons as u32)))]
+}
+
+/// A strip of quads, each with a surface of its own.
+pub fn surfaces(count: usize) -> Files {
+    let mut layer = Layer::grid(count as u32, 1);
+    (0..=u16::MAX).zip(&mut layer.polygons).for_each(|(surface, polygon)| polygon.surface = surface);
+    let surfaces: Vec<_> = (0..count).map(|index| Surface::new(index.to_string(), [0.5; 3])).collect();
+    vec![("surfaces.lwo", Object::new(layer, surfaces).lwo2())]
+}
+
+/// Still squares that all load one file.
+pub fn items(count: usize) -> Files {
+    let items: Vec<_> = (0..count)
+        .map(|index| Item::object("square.lwo").at([index as f64, 0.0, 0.0]))
+        .chain([Item::camera()])
+        .collect();
+    vec![("items.lws", Scene::new(60.0, items).version(1).bytes()), ("square.lwo", smooth(Layer::square()))]
+}
+
+/// Concave polygons with the most corners that the format allows.
+pub fn stars(count: usize) -> Files {
+    let corner = |index: u32| {
+        let (angle, radius) = (std::f32::consts::TAU * index as f32 / 1023.0, 1.0 + (index % 2) as f32);
+        [radius * libm::sinf(angle), radius * libm::cosf(angle), 0.0]
+    };
+    let star = Layer::outline(&(0..1023).map(corner).collect::<Vec<_>>());
+    vec![(
+        "stars.lwo",
+        smooth(
+            (0..count).fold(Layer::default(), |all, index| {
+                all.and(star.clone().placed([1.0; 3], [0.0, 0.0, index as f32]), 0)
+            }),
+        ),
+    )]
+}

@@ -1,1 +1,23 @@
-//! x
+//! Rightwave, end to end. One binary, so that it links once.
+
+mod batches;
+mod bones;
+mod command_line;
+mod controllers;
+mod damage;
+mod docs;
+mod envelopes;
+mod finding;
+mod geometry;
+mod handedness;
+mod images;
+mod materials;
+mod morphs;
+mod objects;
+mod projections;
+mod saved_forms;
+mod scale;
+mod scenes;
+mod snapshots;
+mod subdivision;
+mod support;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rightwave_tests::player::list;
 use rightwave_tests::workloads::{self, Files};
 
@@ -42,61 +42,30 @@ struct Workload {
     has_rival: bool,
 }
 
-const WORKLOADS: [Workload; 6] = [
-    Workload {
-        name: "1M quads to GLB",
-        make: workloads::mesh,
-        size: 1_000_000,
-        format: "glb",
-        options: &[],
-        has_rival: true,
-    },
-    Workload {
-        name: "1M quads to OBJ",
-        make: workloads::mesh,
-        size: 1_000_000,
-        format: "obj",
-        options: &[],
-        has_rival: true,
-    },
-    Workload {
-        name: "100k quads to GLB",
-        make: workloads::mesh,
-        size: 100_000,
-        format: "glb",
-        options: &[],
-        has_rival: true,
-    },
-    Workload {
-        name: "2,000 items, 1,000 frames",
-        make: workloads::crowd,
-        size: 2_000,
-        format: "glb",
-        options: &[],
-        has_rival: false,
-    },
-    Workload {
-        name: "100k-point skin, 60 bones",
-        make: workloads::skin,
-        size: 100_000,
-        format: "glb",
-        options: &[],
-        has_rival: false,
-    },
-    Workload {
-        name: "10k-quad cage, 3 rounds",
-        make: workloads::cage,
-        size: 10_000,
-        format: "glb",
-        options: &["--subdivide", "3"],
-        has_rival: false,
-    },
+impl Workload {
+    const fn new(name: &'static str, make: fn(usize) -> Files, size: usize) -> Self {
+        Self { name, make, size, format: "glb", options: &[], has_rival: false }
+    }
+}
+
+const WORKLOADS: [Workload; 10] = [
+    Workload { has_rival: true, ..Workload::new("1M quads to GLB", workloads::mesh, 1_000_000) },
+    Workload { has_rival: true, format: "obj", ..Workload::new("1M quads to OBJ", workloads::mesh, 1_000_000) },
+    Workload { has_rival: true, ..Workload::new("100k quads to GLB", workloads::mesh, 100_000) },
+    Workload::new("2,000 items, 1,000 frames", workloads::crowd, 2_000),
+    Workload::new("100k-point skin, 60 bones", workloads::skin, 100_000),
+    Workload { options: &["--subdivide", "3"], ..Workload::new("10k-quad cage, 3 rounds", workloads::cage, 10_000) },
+    Workload::new("100k polygons on one point", workloads::fan, 100_000),
+    Workload::new("5,000 surfaces", workloads::surfaces, 5_000),
+    Workload::new("5,000 still items", workloads::items, 5_000),
+    Workload::new("200 polygons of 1,023 corners", workloads::stars, 200),
 ];
 
 #[derive(Clone, Copy)]
 struct Cost {
     seconds: f64,
     mebibytes: f64,
+    failed: bool,
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -174,15 +143,18 @@ impl Bench<'_> {
                 let mut timed = Command::new("time");
                 timed.args(["-f", "%M", "-o"]).arg(&memory).args(command).stdout(Stdio::null());
                 let start = Instant::now();
-                crate::run(&mut timed)
-                    .context("the benchmark needs GNU time and assimp: Debian's time and assimp-utils")?;
+                let status = timed.status().context("the benchmark needs GNU time: Debian's package time")?;
                 let seconds = start.elapsed().as_secs_f64();
-                costs.push(Cost { seconds, mebibytes: fs::read_to_string(&memory)?.trim().parse::<f64>()? / 1024.0 });
+                ensure!(status.code() != Some(127), "the benchmark needs assimp: Debian's package assimp-utils");
+                ensure!(status.success() || command[0] != self.binary, "{command:?} ended with {status}");
+                let kibibytes: f64 = fs::read_to_string(&memory)?.lines().last().unwrap_or_default().parse()?;
+                costs.push(Cost { seconds, mebibytes: kibibytes / 1024.0, failed: !status.success() });
             }
         }
         let middle = |costs: &Vec<Cost>| Cost {
             seconds: median(costs.iter().map(|cost| cost.seconds)),
             mebibytes: median(costs.iter().map(|cost| cost.mebibytes)),
+            failed: costs.iter().any(|cost| cost.failed),
         };
         Ok(costs.iter().map(middle).collect())
     }
@@ -213,8 +185,9 @@ impl Bench<'_> {
         let rival = words!["assimp", "export", input, self.out().join("assimp").with_extension(format), flag];
         let rival = (has_rival && !self.arguments.no_assimp).then_some(rival);
         let costs = self.race(&rival.into_iter().chain([self.ours(input, format, options)]).collect::<Vec<_>>())?;
-        let Cost { seconds, mebibytes } = costs[costs.len() - 1];
+        let Cost { seconds, mebibytes, .. } = costs[costs.len() - 1];
         let against = match costs[..] {
+            [rival, _] if rival.failed => format!("refuses it after {:.2} s | |", rival.seconds),
             [rival, _] => {
                 let (speed, memory) = (rival.seconds / seconds, mebibytes / rival.mebibytes);
                 format!("{:.2} s, {:.0} MiB | {speed:.0}x | {memory:.2}", rival.seconds, rival.mebibytes)

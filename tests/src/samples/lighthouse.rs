@@ -59,7 +59,7 @@ fn sky(height: f32) -> [u8; 3] {
 
 fn tower() -> Object {
     let block = |size, at| Layer::cube().placed(size, at);
-    let gable = |[x, y, z]: [f32; 3]| [x, y, if y > 2.9 { -0.3 } else { z }];
+    let gable = |[x, y, z]: [f32; 3]| [x, y, if y > 2.9 { -0.3 + (z + 0.3) / 10.0 } else { z }];
     let mut layer = Layer::lathe(&[[1.35, 1.0], [1.15, 4.0], [0.9, 8.2]], 24)
         .and(Layer::lathe(&[[0.9, 8.0], [1.4, 8.3], [1.4, 8.5], [0.0, 8.5]], 24), 1)
         .and(Layer::lathe(&[[0.7, 8.5], [0.7, 9.7]], 12), 2)

@@ -5,6 +5,7 @@ mod editor;
 mod geometry;
 mod normals;
 mod parts;
+mod pipeline;
 mod project;
 mod shapes;
 mod subdivision;

@@ -12,6 +12,8 @@ use super::parts::Parts;
 
 /// Up to this many polygons at a point are compared pair by pair.
 const FEW: usize = 48;
+/// Normals whose sum has a smaller squared length than this cancel out.
+const CANCELLED: f32 = 1e-10;
 
 /// The unit normal at a polygon's first corner, or zero if the polygon has no area.
 #[inline]
@@ -48,33 +50,61 @@ pub struct Use {
     pub polygon: u32,
 }
 
-/// The corners of drawn polygons at each point, in polygon order.
+/// The drawn polygons at each point, in order, once for each time they pass through it.
 pub struct Adjacency {
     starts: Vec<u32>,
-    uses: Vec<Use>,
+    polygons: Vec<u32>,
 }
 
 impl Adjacency {
     pub fn new(polygons: &Polygons, parts: &Parts, point_count: usize) -> Self {
-        let drawn = || (0..polygons.len()).filter(|&polygon| parts.of_polygon[polygon] != Parts::NONE);
         // Counted two places on, so that filling moves each start into its place.
         let mut starts = vec![0u32; point_count + 2];
-        drawn().flat_map(|polygon| polygons.points(polygon)).for_each(|&point| starts[point as usize + 2] += 1);
-        (2..starts.len()).for_each(|point| starts[point] += starts[point - 1]);
-        let mut uses = vec![[0u32; 2]; starts[point_count + 1] as usize];
-        for polygon in drawn() {
-            for corner in polygons.range(polygon) {
-                let next = &mut starts[polygons.corners[corner] as usize + 1];
-                uses[*next as usize] = [corner as u32, polygon as u32];
+        polygons.corners.iter().for_each(|&point| starts[point as usize + 2] += 1);
+        let with_parts = || {
+            polygons
+                .starts
+                .windows(2)
+                .zip(&parts.of_polygon)
+                .map(|(ends, &part)| (&polygons.corners[ends[0] as usize..ends[1] as usize], part))
+        };
+        if parts.list.iter().map(|part| part.polygons.len()).sum::<usize>() < polygons.len() {
+            with_parts()
+                .filter(|(_, part)| *part == Parts::NONE)
+                .flat_map(|(points, _)| points)
+                .for_each(|&point| starts[point as usize + 2] -= 1);
+        }
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut at_points = vec![0; total as usize];
+        for (polygon, (points, _)) in with_parts().enumerate().filter(|(_, (_, part))| *part != Parts::NONE) {
+            for &point in points {
+                let next = &mut starts[point as usize + 1];
+                at_points[*next as usize] = polygon as u32;
                 *next += 1;
             }
         }
-        Self { starts, uses: uses.into_iter().map(|[corner, polygon]| Use { corner, polygon }).collect() }
+        Self { starts, polygons: at_points }
     }
 
     #[inline]
-    pub fn at(&self, point: usize) -> &[Use] {
-        &self.uses[self.starts[point] as usize..self.starts[point + 1] as usize]
+    pub fn polygons_at(&self, point: u32) -> &[u32] {
+        &self.polygons[self.starts[point as usize] as usize..self.starts[point as usize + 1] as usize]
+    }
+
+    /// Fills `uses` with the corners at a point. Most points never need them, so they are not stored.
+    #[inline]
+    pub fn corners_at(&self, point: u32, polygons: &Polygons, uses: &mut Vec<Use>) {
+        uses.clear();
+        for &polygon in self.polygons_at(point) {
+            let again = uses.last().filter(|last| last.polygon == polygon);
+            let from = again.map_or(polygons.starts[polygon as usize], |last| last.corner + 1);
+            let further = polygons.corners[from as usize..].iter().take_while(|&&other| other != point).count();
+            uses.push(Use { corner: from + further as u32, polygon });
+        }
     }
 }
 
@@ -119,6 +149,26 @@ pub struct Scratch {
 }
 
 impl Smoother<'_> {
+    /// The part and normal of all the corners at a point, in the common case that it is quick to see they share them.
+    #[inline]
+    pub fn shared_normal(&self, polygons: &[u32]) -> Option<(u32, Vec3)> {
+        const MOST: usize = 8;
+        let part = self.parts.of_polygon[*polygons.first()? as usize];
+        let Smoothing { limit: Some(limit), map: None, .. } = self.smoothing[part as usize] else { return None };
+        if polygons.len() > MOST || !self.groups.is_empty() {
+            return None;
+        }
+        let (mut normals, mut sum, mut previous) = ([Vec3::ZERO; MOST], Vec3::ZERO, u32::MAX);
+        let mut agree = true;
+        for (index, &polygon) in polygons.iter().enumerate() {
+            let normal = self.face_normals[polygon as usize];
+            agree &= (polygon != previous) & (self.parts.of_polygon[polygon as usize] == part);
+            agree = normals[..index].iter().fold(agree, |agree, other| agree & (other.dot(normal) >= limit));
+            (normals[index], sum, previous) = (normal, sum + normal, polygon);
+        }
+        (agree && sum.length_squared() > CANCELLED).then(|| (part, sum.normalize()))
+    }
+
     /// Fills `scratch.normals` with one unit normal for each of `uses`.
     #[inline]
     pub fn normals_at(&self, point: u32, uses: &[Use], scratch: &mut Scratch) {
@@ -150,7 +200,7 @@ impl Smoother<'_> {
                 };
                 if sum != last_sum {
                     (last_sum, last_normal) =
-                        (sum, if sum.length_squared() > 1e-10 { sum.normalize() } else { Vec3::ZERO });
+                        (sum, if sum.length_squared() > CANCELLED { sum.normalize() } else { Vec3::ZERO });
                 }
                 Some(last_normal).filter(|&normal| normal != Vec3::ZERO)
             };

@@ -10,14 +10,16 @@ use super::editor::Editor;
 use super::geometry::{CornerMap, Geometry, Tint};
 use super::normals::{Adjacency, Smoother, Smoothing, face_normals, trusted_map};
 use super::parts::{Part, Parts};
+use super::pipeline::in_order;
 use super::project::project;
 use super::triangulate::{Corner, Triangles, Triangulator};
 use super::vertices::{CornerVertices, Vertices, Welder};
 use crate::context::Context;
 use crate::surface::{Coordinates, Look, VertexColor};
 
-/// Polygons per parallel task.
-const CHUNK: usize = 1 << 14;
+/// Vertices and polygons per parallel task.
+const CHUNK: usize = 1 << 13;
+const POLYGON_CHUNK: usize = 1 << 11;
 /// Detail polygons are lifted off their parent by this share of the mesh's size.
 const DETAIL_LIFT: f32 = 2e-4;
 
@@ -191,7 +193,7 @@ impl Builder<'_> {
     fn elements(&self, part: &Part) -> Triangles {
         let polygons = &*self.geometry.polygons;
         let corners = |polygon: &u32| polygons.range(*polygon as usize);
-        let vertex = |corner: usize| self.corner_vertices.get(corner);
+        let vertex = |corner: usize| self.corner_vertices.get(corner, polygons.corners[corner]);
         if part.topology != Topology::Triangles {
             let ranges = part.polygons.iter().map(corners);
             let indices = match part.topology {
@@ -203,29 +205,19 @@ impl Builder<'_> {
             };
             return Triangles { indices, ..Triangles::default() };
         }
-        let triangulate = |chunk: &[u32]| {
-            let (mut triangulator, mut outline) = (Triangulator::default(), Vec::new());
-            triangulator.out.indices.reserve(6 * chunk.len());
-            for range in chunk.iter().map(corners) {
-                outline.clear();
-                outline.extend(range.map(|corner| Corner {
-                    vertex: vertex(corner),
-                    position: self.positions[polygons.corners[corner] as usize].into(),
-                }));
-                triangulator.add(&mut outline);
+        let triangulate = |chunk: std::ops::Range<usize>, triangulator: &mut Triangulator| {
+            for range in part.polygons[chunk].iter().map(corners) {
+                let corner = |step: usize, point: u32| Corner {
+                    vertex: self.corner_vertices.get(range.start + step, point),
+                    position: self.positions[point as usize].into(),
+                };
+                triangulator.add(&polygons.corners[range.clone()], corner);
             }
-            triangulator.out
         };
         let mut all = Triangles::default();
-        all.indices.reserve(3 * part.polygons.iter().map(|polygon| corners(polygon).len() - 2).sum::<usize>());
-        for batch in part.polygons.chunks(8 * CHUNK) {
-            for some in batch.par_chunks(CHUNK).map(triangulate).collect::<Vec<_>>() {
-                all.indices.extend(some.indices);
-                all.fans.extend(some.fans);
-                all.degenerate += some.degenerate;
-                all.self_crossing += some.self_crossing;
-            }
-        }
+        all.indices.reserve(6 * part.polygons.len());
+        all.fans.reserve(part.polygons.len());
+        in_order(part.polygons.len(), POLYGON_CHUNK, triangulate, |triangulator| all.append(&mut triangulator.out));
         all
     }
 
@@ -294,7 +286,7 @@ impl Builder<'_> {
             let points = polygons.points(polygon);
             let center = points.iter().map(|&point| at(point)).sum::<Vec3>() / points.len() as f32;
             for (corner, &point) in polygons.range(polygon).zip(points) {
-                let vertex = self.corner_vertices.get(corner) as usize;
+                let vertex = self.corner_vertices.get(corner, point) as usize;
                 shape.positions[vertex] = (center.lerp(at(point), size) + self.face_normals[polygon] * lift).into();
                 shape.points[vertex] = Shape::NO_POINT;
             }

@@ -12,6 +12,16 @@ pub struct Triangles {
     pub self_crossing: usize,
 }
 
+impl Triangles {
+    /// Moves everything from `other` to the end of this.
+    pub fn append(&mut self, other: &mut Self) {
+        self.indices.append(&mut other.indices);
+        self.fans.append(&mut other.fans);
+        self.degenerate += std::mem::take(&mut other.degenerate);
+        self.self_crossing += std::mem::take(&mut other.self_crossing);
+    }
+}
+
 /// A corner of an outline.
 #[derive(Clone, Copy)]
 pub struct Corner {
@@ -23,22 +33,33 @@ pub struct Corner {
 #[derive(Default)]
 pub struct Triangulator {
     pub out: Triangles,
+    outline: Vec<Corner>,
     flat: Vec<DVec2>,
     ears: Vec<u32>,
     earcut: Option<Box<Earcut<f64>>>,
 }
 
 impl Triangulator {
-    /// Adds a polygon of at least three corners. `outline` is used up.
+    /// Adds a polygon of at least three points. `corner` gives each by its position and its point.
     #[inline]
-    pub fn add(&mut self, outline: &mut Vec<Corner>) {
-        match outline[..] {
-            [a, b, c] if a.position != b.position && b.position != c.position && c.position != a.position => {
-                self.add_fan(outline)
+    pub fn add(&mut self, points: &[u32], corner: impl Fn(usize, u32) -> Corner) {
+        if let [a, b, c, d] = *points {
+            let [a, b, c, d] = [corner(0, a), corner(1, b), corner(2, c), corner(3, d)];
+            if is_convex_quad([a.position, b.position, c.position, d.position]) {
+                self.out.indices.extend_from_slice(&[a.vertex, b.vertex, c.vertex, a.vertex, c.vertex, d.vertex]);
+                return self.out.fans.push(2);
             }
-            [a, b, c, d] if is_convex_quad([a, b, c, d].map(|corner| corner.position)) => self.add_fan(outline),
-            _ => self.add_any(outline),
+        } else if let [a, b, c] = *points {
+            let [a, b, c] = [corner(0, a), corner(1, b), corner(2, c)];
+            if a.position != b.position && b.position != c.position && c.position != a.position {
+                return self.add_fan(&[a, b, c]);
+            }
         }
+        let mut outline = std::mem::take(&mut self.outline);
+        outline.clear();
+        outline.extend(points.iter().enumerate().map(|(step, &point)| corner(step, point)));
+        self.add_any(&mut outline);
+        self.outline = outline;
     }
 
     #[inline]
@@ -110,8 +131,10 @@ impl Triangulator {
 #[inline]
 fn is_convex_quad([a, b, c, d]: [Vec3; 4]) -> bool {
     let normal = (c - a).cross(d - b);
-    let edges = [b - a, c - b, d - c, a - d];
-    (0..4).all(|corner| edges[corner].cross(edges[(corner + 1) % 4]).dot(normal) > 0.0)
+    // The two corners on a diagonal share the quad's area, so each must have some of it and not all.
+    let shares = [(b - a).cross(d - a), (c - b).cross(a - b)].map(|corner| corner.dot(normal));
+    let whole = normal.length_squared();
+    shares.iter().all(|&share| share > 0.0 && share < whole)
 }
 
 /// Twice the signed area of a triangle.

@@ -3,18 +3,17 @@
 //! Corners are compared point by point, so nothing is hashed and vertices keep their points' order.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::Vec3;
-use rayon::prelude::*;
 use rightwave_model::{MorphTarget, Topology};
 
 use super::geometry::Geometry;
 use super::normals::{Adjacency, Scratch, Smoother, Use, face_normal};
-use super::parts::Parts;
+use super::parts::{Part, Parts};
+use super::pipeline::in_order;
 
 /// Points per parallel task. Fixed, so that nothing depends on the number of threads.
-const CHUNK: usize = 1 << 13;
+const CHUNK: usize = 1 << 11;
 /// Normals that differ by no more than this in any component are the same but for rounding.
 const SAME_NORMAL: f32 = 2e-6;
 /// Up to this many corners at a point are compared pair by pair.
@@ -30,21 +29,43 @@ pub struct Vertices {
 }
 
 /// Each corner's vertex within its part.
-pub struct CornerVertices(Vec<AtomicU32>);
+pub struct CornerVertices {
+    /// The one vertex of each point, or [`SPLIT`].
+    of_point: Vec<u32>,
+    /// Set only for the corners of split points; the rest of it is never touched, and takes no memory.
+    of_corner: Vec<u32>,
+}
+
+/// Stands for a point with several vertices.
+const SPLIT: u32 = u32::MAX;
 
 impl CornerVertices {
     #[inline]
-    pub fn get(&self, corner: usize) -> u32 {
-        self.0[corner].load(Relaxed)
+    pub fn get(&self, corner: usize, point: u32) -> u32 {
+        match self.of_point[point as usize] {
+            SPLIT => self.of_corner[corner],
+            vertex => vertex,
+        }
     }
 }
 
 #[derive(Clone, Copy)]
 struct Vertex {
     point: u32,
+    /// Its corner is read only by maps with seams, and is not looked up if there are none.
     first: Use,
     part: u32,
     normal: Vec3,
+}
+
+/// The vertices of some points, and the buffers for finding them.
+#[derive(Default)]
+struct Welded {
+    vertices: Vec<Vertex>,
+    /// The corners of split points, each with its position in `vertices`.
+    split: Vec<[u32; 2]>,
+    uses: Vec<Use>,
+    scratch: Scratch,
 }
 
 pub struct Welder<'a> {
@@ -58,31 +79,36 @@ pub struct Welder<'a> {
 impl Welder<'_> {
     pub fn weld(&self) -> (Vec<Vertices>, CornerVertices) {
         let (parts, point_count) = (self.smoother.parts, self.geometry.points.len());
-        let corners = (0..self.geometry.polygons.corners.len()).into_par_iter().with_min_len(CHUNK * 8);
-        let corner_vertices = CornerVertices(corners.map(|_| AtomicU32::new(0)).collect());
-        let points_of = |chunk: usize| chunk * CHUNK..point_count.min((chunk + 1) * CHUNK);
-        let mut result: Vec<Vertices> = parts.list.iter().map(|_| Vertices::default()).collect();
-        // A few chunks at a time, so that their vertices are handed on while they are still in the cache.
-        let chunks: Vec<usize> = (0..point_count.div_ceil(CHUNK)).collect();
-        for batch in chunks.chunks(16) {
-            let welded: Vec<_> =
-                batch.par_iter().map(|&chunk| self.weld_points(points_of(chunk), &corner_vertices)).collect();
-            let mut place = |vertex: &Vertex| {
+        let mut corner_vertices =
+            CornerVertices { of_point: vec![0; point_count], of_corner: vec![0; self.geometry.polygons.corners.len()] };
+        let room = |part: &Part| {
+            let count = point_count.min(2 * part.polygons.len());
+            Vertices {
+                points: Vec::with_capacity(count),
+                corners: Vec::with_capacity(count),
+                normals: Vec::with_capacity(count),
+            }
+        };
+        let mut result: Vec<Vertices> = parts.list.iter().map(room).collect();
+        let mut numbers = Vec::new();
+        // Numbering is the one step that must go in order.
+        let mut number = |welded: &mut Welded| {
+            numbers.clear();
+            for vertex in welded.vertices.drain(..) {
                 let into = &mut result[vertex.part as usize];
+                corner_vertices.of_point[vertex.point as usize] = into.points.len() as u32;
+                numbers.push((vertex.point, into.points.len() as u32));
                 into.points.push(vertex.point);
                 into.corners.push(vertex.first.corner);
                 into.normals.push(vertex.normal.into());
-                into.points.len() as u32 - 1
-            };
-            let numbers: Vec<Vec<u32>> =
-                welded.iter().map(|vertices| vertices.iter().map(&mut place).collect()).collect();
-            batch.par_iter().zip(numbers).for_each(|(&chunk, numbers)| {
-                for used in points_of(chunk).flat_map(|point| self.adjacency.at(point)) {
-                    let slot = &corner_vertices.0[used.corner as usize];
-                    slot.store(numbers[slot.load(Relaxed) as usize], Relaxed);
-                }
-            });
-        }
+            }
+            for [corner, position] in welded.split.drain(..) {
+                let (point, vertex) = numbers[position as usize];
+                (corner_vertices.of_point[point as usize], corner_vertices.of_corner[corner as usize]) =
+                    (SPLIT, vertex);
+            }
+        };
+        in_order(point_count, CHUNK, |points, welded| self.weld_points(points, welded), &mut number);
         for (vertices, _) in result.iter_mut().zip(&parts.list).filter(|(_, part)| part.topology != Topology::Triangles)
         {
             vertices.normals = Vec::new();
@@ -90,21 +116,26 @@ impl Welder<'_> {
         (result, corner_vertices)
     }
 
-    /// The vertices of some points. Each of their corners gets its position among these.
-    fn weld_points(&self, points: std::ops::Range<usize>, corner_vertices: &CornerVertices) -> Vec<Vertex> {
-        let mut vertices: Vec<Vertex> = Vec::with_capacity(points.len() + points.len() / 4);
-        let mut scratch = Scratch::default();
+    fn weld_points(&self, points: std::ops::Range<usize>, Welded { vertices, split, uses, scratch }: &mut Welded) {
+        let Geometry { polygons, uv_maps, color_maps, .. } = self.geometry;
+        let has_seams =
+            uv_maps.iter().any(|map| !map.slots.is_empty()) || color_maps.iter().any(|map| !map.slots.is_empty());
         let mut by_key = HashMap::new();
-        for point in points {
-            let (uses, first) = (self.adjacency.at(point), vertices.len());
-            self.smoother.normals_at(point as u32, uses, &mut scratch);
-            for (&used, &normal) in uses.iter().zip(&scratch.normals) {
-                let vertex = Vertex {
-                    point: point as u32,
-                    first: used,
-                    part: self.smoother.parts.of_polygon[used.polygon as usize],
-                    normal,
-                };
+        for point in points.map(|point| point as u32) {
+            let shared = self.smoother.shared_normal(self.adjacency.polygons_at(point));
+            if let Some((part, normal)) = shared.filter(|_| !has_seams && self.isolated.is_empty()) {
+                vertices.push(Vertex { point, first: Use::default(), part, normal });
+                continue;
+            }
+            self.adjacency.corners_at(point, polygons, uses);
+            if shared.is_none() {
+                self.smoother.normals_at(point, uses, scratch);
+            }
+            let (first, first_split) = (vertices.len(), split.len());
+            for (index, &used) in uses.iter().enumerate() {
+                let (part, normal) = shared
+                    .unwrap_or_else(|| (self.smoother.parts.of_polygon[used.polygon as usize], scratch.normals[index]));
+                let vertex = Vertex { point, first: used, part, normal };
                 let position = if uses.len() <= FEW {
                     first + vertices[first..].iter().take_while(|known| !self.are_same(known, &vertex)).count()
                 } else {
@@ -113,10 +144,12 @@ impl Welder<'_> {
                 if position == vertices.len() {
                     vertices.push(vertex);
                 }
-                corner_vertices.0[used.corner as usize].store(position as u32, Relaxed);
+                split.push([used.corner, position as u32]);
+            }
+            if vertices.len() == first + 1 {
+                split.truncate(first_split);
             }
         }
-        vertices
     }
 
     fn isolation(&self, vertex: &Vertex) -> Option<u32> {
@@ -175,13 +208,19 @@ impl Welder<'_> {
         }
         let smoother = Smoother { face_normals: &face_normals, ..self.smoother };
         let mut targets = vec![MorphTarget::default(); welded.len()];
-        let (mut scratch, mut corners) = (Scratch::default(), Vec::new());
+        let (mut scratch, mut uses, mut corners) = (Scratch::default(), Vec::new(), Vec::new());
         for point in (0..positions.len()).filter(|&point| is_touched[point]) {
-            let uses = self.adjacency.at(point);
-            smoother.normals_at(point as u32, uses, &mut scratch);
+            self.adjacency.corners_at(point as u32, polygons, &mut uses);
+            smoother.normals_at(point as u32, &uses, &mut scratch);
             corners.clear();
             corners.extend(uses.iter().zip(&scratch.normals).map(|(used, &normal)| {
-                ((parts.of_polygon[used.polygon as usize] as usize, corner_vertices.get(used.corner as usize)), normal)
+                (
+                    (
+                        parts.of_polygon[used.polygon as usize] as usize,
+                        corner_vertices.get(used.corner as usize, point as u32),
+                    ),
+                    normal,
+                )
             }));
             corners.sort_by_key(|(vertex, _)| *vertex);
             for shared in corners.chunk_by(|a, b| a.0 == b.0) {

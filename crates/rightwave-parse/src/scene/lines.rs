@@ -7,10 +7,10 @@ use crate::{Place, Text, WarningKind, is_sane};
 
 const END_OF_FILE_MARK: u8 = 0x1A;
 
-/// Whether the first word of a text is `LWSC`.
+/// Whether the first line of a text is `LWSC`.
 pub(crate) fn has_signature(head: &[u8]) -> bool {
     let text = normalize(head);
-    text.trim_ascii_start().strip_prefix(b"LWSC").is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
+    Lines::new(&text, &Log::default()).next().is_some_and(|line| line.text == b"LWSC")
 }
 
 /// Turns UTF-16 into UTF-8, and drops a byte-order mark and whatever pads the end.
