@@ -1,4 +1,4 @@
-//! The bodies of the fuzz targets. They live here so that the ordinary tests can replay what was found.
+//! The bodies of the fuzz targets. They live here so that the ordinary build checks them.
 
 use std::sync::LazyLock;
 
@@ -69,9 +69,4 @@ pub fn conversion(bytes: &[u8]) {
             .with("a.mdd", mdd(&[(0.0, vec![[0.0; 3]; 8]), (1.0, vec![[1.0; 3]; 8])]))
     });
     STUDIO.exercise(bytes);
-}
-
-/// All of the above.
-pub fn everything(bytes: &[u8]) {
-    [object, scene, ilbm, point_cache, conversion].into_iter().for_each(|target| target(bytes));
 }

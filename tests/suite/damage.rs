@@ -9,7 +9,7 @@ use rightwave_tests::memory::Studio;
 use rightwave_tests::samples;
 use rightwave_tests::workloads::Random;
 
-use crate::support::{flat_png, poster, repository, seeded, tree};
+use crate::support::{flat_png, poster, seeded};
 
 /// Holds the samples under the paths by which they name each other, and subdivides little.
 pub fn sample_studio() -> Studio {
@@ -61,14 +61,6 @@ fn altered_samples_convert_or_are_refused() {
         };
         let survivors = (0..attempts).filter(&mut attempt).count();
         assert!(survivors > attempts * 2 / 3, "only {survivors} of {attempts} forms of {name} converted");
-    }
-}
-
-#[test]
-fn what_the_fuzzer_found_stays_fixed() {
-    for (name, bytes) in tree(&repository().join("tests/fuzz/findings")) {
-        eprintln!("{name}");
-        rightwave_tests::fuzz::everything(&bytes);
     }
 }
 

@@ -8,6 +8,7 @@ mod damage;
 mod docs;
 mod envelopes;
 mod finding;
+mod fuzz_findings;
 mod geometry;
 mod handedness;
 mod images;

@@ -71,6 +71,12 @@ fn a_scene_asks_for_a_layer_by_number_and_takes_its_pivot_by_default() {
 }
 
 #[test]
+fn repeated_names_are_numbered_as_in_layout() {
+    let converted = studio().convert(&Scene::new(0.0, ["Null", "Null", "Null (2)", "Null"].map(Item::null)).bytes());
+    assert!(converted.scene.nodes.iter().map(|node| &node.name).eq(["Null", "Null (3)", "Null (2)", "Null (4)"]));
+}
+
+#[test]
 fn parent_cycles_and_missing_parents_are_cut_and_named() {
     let items = [
         Item::null("A").under(2),
@@ -111,9 +117,12 @@ fn a_full_light_shows_a_surface_in_its_own_colour() {
         back(Item::light("Panel", 4)).line("LightFalloffType 3\nLightRange 2"),
         back(Item::camera()),
     ];
-    let converted = studio().convert(&Scene::new(0.0, items).version(1).bytes());
-    let asset = converted.asset();
-    let lights = list(&asset.json["extensions"]["KHR_lights_punctual"]["lights"]);
+    let convert = |lights: &[Item]| {
+        studio().convert(&Scene::new(0.0, [&items[..1], lights, &items[5..]].concat()).version(1).bytes())
+    };
+    let first_light =
+        |lights: &[Item]| convert(lights).asset().json["extensions"]["KHR_lights_punctual"]["lights"][0].clone();
+    let lights: Vec<_> = items[1..5].chunks(1).map(first_light).collect();
     let intensities: Vec<_> = lights
         .iter()
         .zip([1.0, 400.0, 400.0, 4.0])
@@ -123,7 +132,9 @@ fn a_full_light_shows_a_surface_in_its_own_colour() {
     assert_close(&numbers(&lights[0]["color"]), &[1.0, linear(128.0 / 255.0), 0.0], 1e-6);
     let cone = ["innerConeAngle", "outerConeAngle"].map(|name| lights[2]["spot"][name].as_f64().unwrap().to_degrees());
     assert_close(&cone, &[20.0, 30.0], 1e-4);
-    assert!(lights[3]["type"] == "point" && converted.has(Code::LightApproximated));
+    assert!(lights[3]["type"] == "point" && convert(&items[4..5]).has(Code::LightApproximated));
+    // Six half lights from the front would show the square three times as bright as it is.
+    assert_close(&[first_light(&vec![items[1].clone(); 6])["intensity"].as_f64().unwrap()], &[PI / 4.0], 1e-6);
 }
 
 fn showing(asset: &Asset, frame: Option<f64>) -> Vec<String> {

@@ -23,7 +23,7 @@ mod surface;
 
 use std::path::Path;
 
-use rightwave_model::{Code, Diagnostic, Diagnostics, Scene};
+use rightwave_model::{Code, Diagnostic, Diagnostics, Scene, make_unique};
 
 pub use cache::Cache;
 pub use context::decode_name;
@@ -60,6 +60,7 @@ pub fn convert(source: &Source, job: Job, diagnostics: &mut Diagnostics) -> Resu
     };
     handedness::mirror(&mut scene);
     output_space::apply(&mut scene, job.settings);
+    make_unique(scene.nodes.iter_mut().map(|node| &mut node.name));
     mesh::add_tangents(&mut scene);
     scene.check().map_err(|fault| {
         if fault.is_overflow() {

@@ -23,6 +23,16 @@ pub enum Target {
     LightIntensity(Id<Light>),
 }
 
+impl Target {
+    /// The node whose property this is. Only those are animated by glTF without an extension.
+    pub fn node(self) -> Option<Id<Node>> {
+        match self {
+            Self::Translation(node) | Self::Rotation(node) | Self::Scale(node) | Self::Weights(node) => Some(node),
+            Self::BaseColor(_) | Self::FieldOfView(_) | Self::LightColor(_) | Self::LightIntensity(_) => None,
+        }
+    }
+}
+
 /// How a track gets from key to key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interpolation {

@@ -54,7 +54,7 @@ impl Scene {
 /// A place in the hierarchy.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// Need not be unique.
+    /// Unique among the nodes of a finished scene.
     pub name: String,
     /// An earlier node.
     pub parent: Option<Id<Node>>,

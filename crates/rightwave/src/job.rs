@@ -21,6 +21,8 @@ const THUMBNAIL_SIDE: u32 = 256;
 pub struct Task {
     pub input: PathBuf,
     pub output: PathBuf,
+    /// Whether the user gave the output its name.
+    pub is_named: bool,
     /// The folder that was walked to find it.
     pub batch_root: Option<PathBuf>,
     pub thumbnail: Option<PathBuf>,
@@ -32,7 +34,7 @@ pub struct Task {
 
 impl Task {
     pub fn new(input: PathBuf, output: PathBuf) -> Self {
-        Self { input, output, batch_root: None, thumbnail: None, state: None, incremental: false }
+        Self { input, output, is_named: true, batch_root: None, thumbnail: None, state: None, incremental: false }
     }
 }
 
@@ -112,7 +114,7 @@ impl<'a> Run<'a> {
             statistics: Statistics::of(&scene),
         };
         self.check_strictness(&report)?;
-        self.check_conflicts(&report)?;
+        self.check_conflicts(task, &report)?;
         let hashes = write(task, &scene, &artifacts, &report.outputs)?;
         if let Some(path) = &task.state {
             State::new(task, self, resolver, &report, &hashes)
@@ -138,10 +140,11 @@ impl<'a> Run<'a> {
         ))
     }
 
-    fn check_conflicts(&self, report: &FileReport) -> Result<(), Diagnostic> {
+    fn check_conflicts(&self, task: &Task, report: &FileReport) -> Result<(), Diagnostic> {
         // A picture named after its object is very likely that of a texture too.
         let is_other_picture = |path: &Path| {
             self.format == Format::Png
+                && !task.is_named
                 && path.is_file()
                 && head_of(path).is_ok_and(|head| !head.is_empty() && !is_preview(&head))
         };

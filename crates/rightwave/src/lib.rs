@@ -18,6 +18,7 @@
 
 mod batch;
 // Not part of the library: it is public only so that the tests can build the same command.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command_line;
 mod depfile;

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use glam::Vec3;
 use rightwave_model::{Shape, Topology};
 
+use super::normals::unit;
+
 pub struct Editor<'a> {
     pub shape: &'a mut Shape,
     /// Each vertex's position before any deformation; empty if no projection needs it.
@@ -30,7 +32,7 @@ impl Editor<'_> {
             push_mix(values, ends, share);
         }
         if let Some(normal) = shape.normals.last_mut().filter(|_| a != b) {
-            *normal = Vec3::from(*normal).normalize_or(Vec3::Y).into();
+            *normal = unit(Vec3::from(*normal)).unwrap_or(Vec3::Y).into();
         }
         push_mix(&mut shape.tangents, ends, share);
         shape.uv_sets.iter_mut().for_each(|set| push_mix(&mut set.values, ends, share));

@@ -15,6 +15,12 @@ const FEW: usize = 48;
 /// Normals whose sum has a smaller squared length than this cancel out.
 const CANCELLED: f32 = 1e-10;
 
+/// A vector at unit length, unless it is zero. Singles lose too much when a short one is squared.
+#[inline]
+pub fn unit(vector: Vec3) -> Option<Vec3> {
+    vector.as_dvec3().try_normalize().map(|unit| unit.as_vec3())
+}
+
 /// The unit normal at a polygon's first corner, or zero if the polygon has no area.
 #[inline]
 pub fn face_normal(points: &[u32], positions: &[[f32; 3]]) -> Vec3 {
@@ -190,7 +196,7 @@ impl Smoother<'_> {
         for &Use { corner, polygon } in uses {
             let Smoothing { limit, map, is_face } = smoothing(polygon);
             let own = if is_face { self.face_normals[polygon as usize] } else { Vec3::ZERO };
-            let explicit = map.and_then(|map| map.get(corner, point).try_normalize());
+            let explicit = map.and_then(|map| unit(map.get(corner, point)));
             let smoothed = || {
                 // A polygon with no area has no angle to its neighbours, and takes them all.
                 let limit = if own == Vec3::ZERO { limit.map(|_| -1.0) } else { limit }?;
@@ -263,9 +269,8 @@ pub fn trusted_map(map: &CornerMap<Vec3>, polygons: &Polygons, face_normals: &[V
     const LEAST_AGREEMENT: f64 = 0.5;
     let (mut products, mut count) = (DVec3::ZERO, 0.0);
     for (polygon, face) in face_normals.iter().enumerate().filter(|(_, face)| **face != Vec3::ZERO) {
-        for stored in polygons
-            .range(polygon)
-            .filter_map(|corner| map.get(corner as u32, polygons.corners[corner]).try_normalize())
+        for stored in
+            polygons.range(polygon).filter_map(|corner| unit(map.get(corner as u32, polygons.corners[corner])))
         {
             products += (stored * *face).as_dvec3();
             count += 1.0;

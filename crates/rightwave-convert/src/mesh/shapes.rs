@@ -244,9 +244,11 @@ impl Builder<'_> {
 
     /// The set that tints the material, and then every other map that reaches the part.
     fn color_sets(&self, look: &Look, vertices: &Vertices) -> Vec<Attribute<4>> {
-        let set = |map: &CornerMap<Tint>, name: &str, VertexColor { intensity, base, is_display, .. }: &VertexColor| {
+        let set = |map: Option<&CornerMap<Tint>>,
+                   name: &str,
+                   VertexColor { intensity, base, is_display, .. }: &VertexColor| {
             let values = gather(vertices, |corner, point| {
-                let Tint { rgba, coverage } = map.get(corner, point);
+                let Tint { rgba, coverage } = map.map(|map| map.get(corner, point)).unwrap_or_default();
                 let color = (*base + (rgba.truncate() - *base * coverage) * *intensity).clamp(Vec3::ZERO, Vec3::ONE);
                 if *is_display { color.map(to_linear) } else { color }
                     .extend(rgba.w + 1.0 - coverage)
@@ -258,17 +260,12 @@ impl Builder<'_> {
         let maps = || self.geometry.color_maps.iter().zip(&self.color_names);
         let is_used = |map: &CornerMap<Tint>| look.vertex_color.as_ref().is_some_and(|used| used.map == map.name);
         let plain = VertexColor { map: Default::default(), intensity: 1.0, base: Vec3::ONE, is_display: true };
-        let others = maps().filter(|(map, _)| !is_used(map)).map(|(map, name)| set(map, name, &plain));
+        let others = maps().filter(|(map, _)| !is_used(map)).map(|(map, name)| set(Some(map), name, &plain));
         let mut sets: Vec<_> = others.filter(|set| set.values.iter().any(|&color| color != [1.0; 4])).collect();
         // Viewers multiply by the first set whether it was meant to show or not, so it may have to be white.
         if look.vertex_color.is_some() || !sets.is_empty() {
-            let unmapped = CornerMap {
-                name: Default::default(),
-                values: vec![Tint::default(); self.positions.len()],
-                slots: Vec::new(),
-            };
             let (map, name) =
-                maps().find(|(map, _)| is_used(map)).map_or((&unmapped, "white"), |(map, name)| (map, name));
+                maps().find(|(map, _)| is_used(map)).map_or((None, "white"), |(map, name)| (Some(map), name));
             sets.insert(0, set(map, name, look.vertex_color.as_ref().unwrap_or(&plain)));
         }
         sets

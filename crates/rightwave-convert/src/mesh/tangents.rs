@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rightwave_model::{Scene, Shape, Topology};
 
 use super::editor::Editor;
+use super::normals::unit;
 
 /// MikkTSpace's work grows with the square of the corners at a point. Past this many, the shape
 /// gets no tangents, and viewers derive their own.
@@ -41,7 +42,7 @@ fn add_to_shape(shape: &mut Shape, uv_set: usize) {
         .map(|(tangent, &vertex)| {
             let [x, y, z, sign] = tangent.unwrap_or([0.0, 0.0, 0.0, 1.0]);
             let any = || Vec3::from(shape.normals[vertex as usize]).any_orthonormal_vector();
-            Vec3::new(x, y, z).try_normalize().unwrap_or_else(any).extend(sign).to_array()
+            unit(Vec3::new(x, y, z)).unwrap_or_else(any).extend(sign).to_array()
         })
         .collect();
     shape.tangents = vec![[1.0, 0.0, 0.0, 1.0]; shape.positions.len()];

@@ -25,9 +25,13 @@ impl Lens {
         Self(Curve::new(&camera.zoom, DEFAULT_ZOOM))
     }
 
+    pub fn zoom(&self, time: f64) -> f64 {
+        self.0.at(time).clamp(0.01, 1e5)
+    }
+
     /// Vertical, in radians.
     pub fn field_of_view(&self, time: f64) -> f64 {
-        2.0 * libm::atan(1.0 / self.0.at(time).clamp(0.01, 1e5))
+        2.0 * libm::atan(1.0 / self.zoom(time))
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
-use rightwave_model::Code;
+use rightwave_model::{Code, make_unique};
 use rightwave_parse::Text;
 use rightwave_parse::object::{self, Layer, Object, Unread};
 use rightwave_parse::scene::Scene;
@@ -162,6 +162,8 @@ impl<'a> Cast<'a> {
             }
             (None, None) => (context.name(&item.name), DVec3::ZERO),
         };
-        scene.items.iter().enumerate().map(label).collect()
+        let mut labels: Vec<_> = scene.items.iter().enumerate().map(label).collect();
+        make_unique(labels.iter_mut().map(|(name, _)| name));
+        labels
     }
 }

@@ -35,7 +35,7 @@ pub struct MeshMaker<'a> {
     /// For each file, with whether they depend on where their object is.
     surfaces: Vec<(Surfaces<'a>, bool)>,
     shared: HashMap<SharedKey, Option<Id<Mesh>>>,
-    by_name: OnceCell<HashMap<&'a str, Vec<Id<Actor>>>>,
+    by_name: OnceCell<HashMap<&'a str, Id<Actor>>>,
 }
 
 impl<'a> MeshMaker<'a> {
@@ -220,18 +220,10 @@ impl<'a> MeshMaker<'a> {
         Some(binding.influences)
     }
 
-    /// The item that Layout shows under `name`, where `Null (2)` is the second of that name.
+    /// The item that Layout shows under `name`. The first of several has no number here.
     fn named(&self, name: &str) -> Option<Id<Actor>> {
         let actors = &self.stage.rig.actors;
-        let by_name = self.by_name.get_or_init(|| {
-            let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
-            actors.ids().for_each(|id| by_name.entry(actors[id].name.as_str()).or_default().push(id));
-            by_name
-        });
-        let numbered = || {
-            let (name, number) = name.strip_suffix(')')?.rsplit_once(" (")?;
-            by_name.get(name)?.get(number.parse::<usize>().ok()?.checked_sub(1)?)
-        };
-        by_name.get(name.trim_end_matches(".lwo")).and_then(|ids| ids.first()).or_else(numbered).copied()
+        let by_name = self.by_name.get_or_init(|| actors.ids().map(|id| (actors[id].name.as_str(), id)).collect());
+        by_name.get(name).or_else(|| by_name.get(name.trim_end_matches(" (1)").trim_end_matches(".lwo"))).copied()
     }
 }

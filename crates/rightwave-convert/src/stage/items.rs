@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use rightwave_model::{Code, Id, Node, Scene, Target};
+use rightwave_parse::Text;
 use rightwave_parse::scene::{self as stored, ItemKind};
 
 use super::assembly::Assembly;
@@ -52,14 +53,8 @@ pub(crate) fn scene(scene: &stored::Scene, context: &mut Context) -> Result<Scen
     let view = View::new(&rig, &assembly.scene, &drawn, context.timeline);
     cameras::add(&stage, &view, &nodes, &mut assembly, context)?;
     lights::add(&stage, &view, &nodes, &mut assembly, context)?;
-    report_effects(&rig, context);
-    let is_pointer = |target| {
-        matches!(
-            target,
-            Target::BaseColor(_) | Target::FieldOfView(_) | Target::LightColor(_) | Target::LightIntensity(_)
-        )
-    };
-    if assembly.scene.tracks.iter().any(|track| is_pointer(track.target)) {
+    report_left_out(&rig, context);
+    if assembly.scene.tracks.iter().any(|track| track.target.node().is_none()) {
         let message = "fades, zooms and changing lights play only in viewers with KHR_animation_pointer; elsewhere they hold one value";
         context.report(Code::AnimationNeedsExtension, "", message);
     }
@@ -115,10 +110,29 @@ impl Stage<'_> {
     }
 }
 
-fn report_effects(rig: &Rig, context: &mut Context) {
-    let of_items = rig.actors.ids().flat_map(|id| rig.item(id).effects.iter().map(move |effect| (effect, Some(id))));
-    for (effect, id) in rig.scene.effects.iter().map(|effect| (effect, None)).chain(of_items) {
-        let message = format!("{} has no equivalent, and is left out", context.text(effect));
-        context.report(Code::EffectDropped, &id.map(|id| rig.actors[id].place()).unwrap_or_default(), message);
+/// Names what the scene asks for and no other step has met.
+fn report_left_out(rig: &Rig, context: &mut Context) {
+    const NO_EQUIVALENT: &str = "has no equivalent, and is left out";
+    let mut report = |names: &[Text], code, id: Option<Id<Actor>>, outcome: &str| {
+        for name in names {
+            let message = format!("{} {outcome}", context.text(name));
+            context.report(code, &id.map(|id| rig.actors[id].place()).unwrap_or_default(), message);
+        }
+    };
+    report(&rig.scene.effects, Code::EffectDropped, None, NO_EQUIVALENT);
+    report(
+        &rig.scene.motion_modifiers,
+        Code::MotionModifierDropped,
+        None,
+        "is not evaluated; items follow their own keys",
+    );
+    for id in rig.actors.ids() {
+        report(&rig.item(id).effects, Code::EffectDropped, Some(id), NO_EQUIVALENT);
+        report(
+            &rig.item(id).generators,
+            Code::GeometryDropped,
+            Some(id),
+            "is a LightWave plug-in; what it adds or swaps in is left out",
+        );
     }
 }

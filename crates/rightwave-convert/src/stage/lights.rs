@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 use rightwave_model::color::to_linear;
 use rightwave_model::{Code, Id, Light, LightKind, Node, Target};
 use rightwave_parse::envelope::Envelope;
@@ -13,13 +13,15 @@ use rightwave_parse::scene::{self as stored, Falloff, ItemKind};
 
 use super::assembly::Assembly;
 use super::items::Stage;
-use super::view::View;
+use super::view::{Spot, View};
 use crate::context::Context;
 use crate::motion::{Actor, Curve, Poser};
 use crate::{ColorSpace, Result};
 
 /// The share of the seen points that a light which fades differently may make too bright.
 const BRIGHTER_SHARE: f64 = 0.35;
+/// Half of what the camera sees may be lit by up to this many full lights.
+const BRIGHTEST_MEDIAN: f64 = 1.5;
 /// The widest cone that glTF allows, less a margin for rounding.
 const WIDEST_CONE: f64 = FRAC_PI_2 - 1e-4;
 
@@ -45,6 +47,97 @@ impl Glow {
     }
 }
 
+/// A light in glTF's terms.
+struct Lamp {
+    id: Id<Actor>,
+    kind: LightKind,
+    glow: Glow,
+    /// From LightWave's intensity to lux or candela.
+    scale: f64,
+    range: Option<f64>,
+}
+
+impl Lamp {
+    fn new(
+        id: Id<Actor>,
+        light: &stored::Light,
+        view: &View,
+        poser: &mut Poser,
+        place: &str,
+        context: &mut Context,
+    ) -> Self {
+        let (timeline, glow) = (context.timeline, Glow::new(&light.color, &light.intensity, context));
+        let mut note = |message: &str| context.report(Code::LightApproximated, place, message);
+        let kind = kind(light, timeline.start(), &mut note);
+        let curves = [&light.range, &light.cone_angle, &light.edge_angle].map(|envelope| Curve::new(envelope, 1.0));
+        if timeline.is_animated() && curves.iter().any(|curve| !curve.is_constant()) {
+            note("a light's changing range or cone is fixed as it is at the first frame");
+        }
+        if light.intensity.keys.iter().any(|key| key.value < 0.0) {
+            note("glTF has no negative light; it counts as off");
+        }
+        let range = curves[0].at(timeline.start()).clamp(1e-6, 1e9);
+        let scale = match (kind, light.falloff) {
+            (LightKind::Directional, _) => PI,
+            (_, Falloff::InverseSquare) => PI * range * range,
+            (_, falloff) => {
+                note("glTF's lights fade with the square of the distance; this one is matched on what the camera sees");
+                PI * matched_scale(id, kind, (falloff, range), view, poser)
+            }
+        };
+        Self {
+            id,
+            kind,
+            glow,
+            scale,
+            range: (kind != LightKind::Directional && light.falloff == Falloff::Linear).then_some(range),
+        }
+    }
+
+    /// How brightly it shows a spot at an intensity of 1, where 1 is the surface's own colour.
+    fn shine_on(&self, spot: &Spot, world: &DAffine3) -> f64 {
+        let offset = spot.position - world.translation;
+        let (direction, spread) = match self.kind {
+            LightKind::Directional => (world.matrix3.z_axis, 1.0),
+            _ => (offset, offset.length_squared().max(1e-12)),
+        };
+        let is_reached = is_in_cone(self.kind, world, offset) && self.range.is_none_or(|range| offset.length() < range);
+        if is_reached {
+            (-spot.normal.dot(direction.normalize_or_zero())).max(0.0) * self.scale / PI / spread
+        } else {
+            0.0
+        }
+    }
+}
+
+fn is_in_cone(kind: LightKind, world: &DAffine3, offset: DVec3) -> bool {
+    let LightKind::Spot { outer, .. } = kind else { return true };
+    offset.dot(world.matrix3.z_axis.normalize_or(DVec3::Z)) >= offset.length() * libm::cos(outer.into())
+}
+
+/// What all lights are multiplied by, so that together they do not burn out most of the picture.
+/// LightWave's shadows would have kept many of them apart.
+fn exposure(lamps: &[Lamp], view: &View, poser: &mut Poser) -> f64 {
+    let mut levels = Vec::new();
+    for moment in &view.moments {
+        let mut sums = vec![0.0; moment.seen.len()];
+        for lamp in lamps {
+            let ((color, intensity), world) = (lamp.glow.at(moment.time), poser.world(lamp.id, moment.time));
+            let strength = intensity * f64::from(color.max_element());
+            sums.iter_mut().zip(&moment.seen).for_each(|(sum, spot)| *sum += strength * lamp.shine_on(spot, &world));
+        }
+        levels.extend(sums);
+    }
+    quantile(&mut levels, 0.5)
+        .filter(|&median| median > BRIGHTEST_MEDIAN)
+        .map_or(1.0, |median| BRIGHTEST_MEDIAN / median)
+}
+
+fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
+    let rank = (values.len() as f64 * share) as usize;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
+}
+
 pub fn add(
     stage: &Stage,
     view: &View,
@@ -53,41 +146,33 @@ pub fn add(
     context: &mut Context,
 ) -> Result<()> {
     let (rig, fitter) = (stage.rig, stage.fitter);
-    let start = fitter.timeline.start();
     let mut poser = Poser::new(rig);
-    for id in rig.actors.ids().filter(|&id| !rig.item(id).inactive) {
-        let ItemKind::Light(settings) = &rig.item(id).kind else { continue };
-        let place = rig.actors[id].place();
-        let mut note = |message: &str| context.report(Code::LightApproximated, &place, message);
-        let kind = kind(settings, start, &mut note);
-        let curves =
-            [&settings.range, &settings.cone_angle, &settings.edge_angle].map(|envelope| Curve::new(envelope, 1.0));
-        if fitter.timeline.is_animated() && curves.iter().any(|curve| !curve.is_constant()) {
-            note("a light's changing range or cone is fixed as it is at the first frame");
+    let lamp = |id: Id<Actor>| match &rig.item(id).kind {
+        ItemKind::Light(light) if !rig.item(id).inactive => {
+            Some(Lamp::new(id, light, view, &mut poser, &rig.actors[id].place(), context))
         }
-        if settings.intensity.keys.iter().any(|key| key.value < 0.0) {
-            note("glTF has no negative light; it counts as off");
-        }
-        let range = curves[0].at(start).clamp(1e-6, 1e9);
-        let scale = match (kind, settings.falloff) {
-            (LightKind::Directional, _) => PI,
-            (_, Falloff::InverseSquare) => PI * range * range,
-            (_, falloff) => {
-                note("glTF's lights fade with the square of the distance; this one is matched on what the camera sees");
-                PI * matched_scale(id, kind, (falloff, range), view, &mut poser)
-            }
-        };
-        let glow = Glow::new(&settings.color, &settings.intensity, context);
-        let (color, first) = glow.at(start);
+        _ => None,
+    };
+    let lamps: Vec<Lamp> = rig.actors.ids().filter_map(lamp).collect();
+    let exposure = exposure(&lamps, view, &mut poser);
+    if exposure < 1.0 {
+        context.report(
+            Code::LightApproximated,
+            "",
+            format!("the lights together would burn out the picture; all are multiplied by {exposure:.3}"),
+        );
+    }
+    for Lamp { id, kind, glow, scale, range } in lamps {
+        let (color, first) = glow.at(fitter.timeline.start());
         // Viewers that cannot animate a light should not be left with it switched off.
         let peak = fitter.timeline.spread(64).into_iter().map(|time| glow.at(time).1).fold(0.0, f64::max);
-        let candela = |intensity: f64| (intensity * scale).min(1e30);
+        let in_units = |intensity: f64| (intensity * scale * exposure).min(1e30);
         let light = assembly.scene.lights.push(Light {
             name: rig.actors[id].name.clone(),
             kind,
             color: color.into(),
-            intensity: candela(if first < 0.1 * peak { peak } else { first }) as f32,
-            range: (kind != LightKind::Directional && settings.falloff == Falloff::Linear).then_some(range as f32),
+            intensity: in_units(if first < 0.1 * peak { peak } else { first }) as f32,
+            range: range.map(|range| range as f32),
         });
         assembly.scene.nodes[nodes[id.index()]].light = Some(light);
         assembly.animate(
@@ -95,7 +180,7 @@ pub fn add(
             fitter.fit_curves(&glow.color, |time| glow.at(time).0.as_dvec3().to_array())?,
         );
         let intensity =
-            fitter.fit_curves(glow.color.iter().chain([&glow.intensity]), |time| [candela(glow.at(time).1)])?;
+            fitter.fit_curves(glow.color.iter().chain([&glow.intensity]), |time| [in_units(glow.at(time).1)])?;
         assembly.animate(Target::LightIntensity(light), intensity);
     }
     add_ambient(stage, nodes, assembly, context);
@@ -173,8 +258,7 @@ fn matched_scale(
     let (mut in_cone, mut outside) = (Vec::new(), Vec::new());
     for moment in &view.moments {
         let world = poser.world(id, moment.time);
-        let axis = world.matrix3.z_axis.normalize_or(DVec3::Z);
-        for offset in moment.seen.iter().map(|&point| point - world.translation) {
+        for offset in moment.seen.iter().map(|spot| spot.position - world.translation) {
             let distance = offset.length();
             let share = distance / range;
             let fade = match falloff {
@@ -183,17 +267,12 @@ fn matched_scale(
                 Falloff::Inverse => 1.0 / share,
                 Falloff::None | Falloff::InverseSquare => 1.0,
             };
-            let is_lit =
-                !matches!(kind, LightKind::Spot { outer, .. } if offset.dot(axis) < distance * libm::cos(outer.into()));
             if fade > 0.0 && (fade * distance).is_finite() {
-                if is_lit { &mut in_cone } else { &mut outside }.push(fade * distance * distance);
+                if is_in_cone(kind, &world, offset) { &mut in_cone } else { &mut outside }
+                    .push(fade * distance * distance);
             }
         }
     }
     let scales = if in_cone.is_empty() { &mut outside } else { &mut in_cone };
-    if scales.is_empty() {
-        return if falloff == Falloff::None { 1.0 } else { range * range / 8.0 };
-    }
-    let rank = (scales.len() as f64 * BRIGHTER_SHARE) as usize;
-    *scales.select_nth_unstable_by(rank, f64::total_cmp).1
+    quantile(scales, BRIGHTER_SHARE).unwrap_or(if falloff == Falloff::None { 1.0 } else { range * range / 8.0 })
 }

@@ -6,14 +6,23 @@ use glam::{DAffine3, DVec3, Vec3};
 use rightwave_model::{Id, Mesh, Scene, Topology};
 use rightwave_parse::scene::ItemKind;
 
+use super::cameras::{Lens, aspect};
 use super::items::Stage;
-use crate::motion::{Actor, Curve, Poser, Rig, Timeline};
+use crate::motion::{Actor, Poser, Rig, Timeline};
 
 /// About how many points are spread over all surfaces at each moment.
 const SAMPLES: usize = 20_000;
 const MOMENTS: usize = 9;
 /// The camera's picture is divided into this many cells each way, and the nearest point in each is seen.
 const CELLS: f64 = 12.0;
+
+/// A point on a surface.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub position: DVec3,
+    /// Zero on a surface that light does not change.
+    pub normal: DVec3,
+}
 
 /// The scene at one time.
 pub struct Moment {
@@ -23,17 +32,17 @@ pub struct Moment {
     /// Points on the surfaces.
     pub points: Vec<DVec3>,
     /// Those on lit surfaces that the first camera sees, or an even choice of them if it sees none.
-    pub seen: Vec<DVec3>,
+    pub seen: Vec<Spot>,
 }
 
 pub struct View {
     pub moments: Vec<Moment>,
 }
 
-/// Points on one mesh, each with whether light shows on it.
+/// Points on one mesh.
 struct Sketch {
     bounds: [DVec3; 2],
-    points: Vec<(DVec3, bool)>,
+    points: Vec<Spot>,
 }
 
 fn corners([low, high]: [DVec3; 2]) -> impl Iterator<Item = DVec3> {
@@ -62,38 +71,45 @@ impl View {
                 .flat_map(|(world, sketch)| corners(sketch.bounds).map(|corner| world.transform_point3(corner)));
             let around = bounds(all_corners.filter(is_sane));
             let points = placed.iter().flat_map(|(world, sketch)| {
-                sketch.points.iter().map(|&(point, is_lit)| (world.transform_point3(point), is_lit))
+                sketch.points.iter().map(|spot| Spot {
+                    position: world.transform_point3(spot.position),
+                    normal: world.transform_vector3(spot.normal).normalize_or_zero(),
+                })
             });
-            let points: Vec<_> = points.filter(|(point, _)| is_sane(point)).collect();
-            let lit: Vec<DVec3> = points.iter().filter(|(_, is_lit)| *is_lit).map(|(point, _)| *point).collect();
+            let points: Vec<_> = points.filter(|spot| is_sane(&spot.position)).collect();
+            let lit: Vec<Spot> = points.iter().copied().filter(|spot| spot.normal != DVec3::ZERO).collect();
             let mut seen =
                 camera.map(|camera| seen_by(rig, camera, poser.world(camera, time), time, &lit)).unwrap_or_default();
             if seen.is_empty() {
                 seen = lit.iter().copied().step_by(lit.len() / 100 + 1).collect();
             }
             let corners = if around[0].x <= around[1].x { corners(around).collect() } else { Vec::new() };
-            Moment { time, corners, points: points.into_iter().map(|(point, _)| point).collect(), seen }
+            Moment { time, corners, points: points.into_iter().map(|spot| spot.position).collect(), seen }
         };
         Self { moments: timeline.spread(MOMENTS).into_iter().map(moment).collect() }
     }
 }
 
-fn seen_by(rig: &Rig, camera: Id<Actor>, world: DAffine3, time: f64, points: &[DVec3]) -> Vec<DVec3> {
+fn seen_by(rig: &Rig, camera: Id<Actor>, world: DAffine3, time: f64, spots: &[Spot]) -> Vec<Spot> {
     let ItemKind::Camera(settings) = &rig.item(camera).kind else { return Vec::new() };
-    let (zoom, aspect) = (Curve::new(&settings.zoom, 3.2).at(time), super::cameras::aspect(settings));
+    let (zoom, aspect) = (Lens::new(settings).zoom(time), aspect(settings));
     let to_camera = world.inverse();
-    let mut cells: Vec<Option<(f64, DVec3)>> = vec![None; (CELLS * CELLS) as usize];
-    for &point in points {
-        let local = to_camera.transform_point3(point);
+    let mut cells: Vec<Option<(f64, Spot)>> = vec![None; (CELLS * CELLS) as usize];
+    for &Spot { position, normal } in spots {
+        let local = to_camera.transform_point3(position);
         let [x, y] = [local.x / aspect, local.y].map(|across| ((across * zoom / local.z + 1.0) / 2.0 * CELLS).floor());
         if local.z > 0.0 && (0.0..CELLS).contains(&x) && (0.0..CELLS).contains(&y) {
             let cell = &mut cells[(y * CELLS + x) as usize];
             if cell.is_none_or(|(depth, _)| local.z < depth) {
-                *cell = Some((local.z, point));
+                // It is the side toward the camera that shows.
+                *cell = Some((
+                    local.z,
+                    Spot { position, normal: normal * normal.dot(world.translation - position).signum() },
+                ));
             }
         }
     }
-    cells.into_iter().flatten().map(|(_, point)| point).collect()
+    cells.into_iter().flatten().map(|(_, spot)| spot).collect()
 }
 
 impl Sketch {
@@ -121,7 +137,10 @@ impl Sketch {
                 // Multiples of two irrational numbers fill a square evenly; folding it gives a triangle.
                 let [u, v] = [0.754_877_666, 0.569_840_291].map(|step| (points.len() as f64 * step + 0.5).fract());
                 let (u, v) = if u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
-                points.push((origin + along * u + across * v, is_lit));
+                points.push(Spot {
+                    position: origin + along * u + across * v,
+                    normal: along.cross(across) * f64::from(is_lit),
+                });
             }
         }
         let positions = primitives.iter().flat_map(|primitive| &scene.shapes[primitive.shape].positions);

@@ -305,6 +305,8 @@ pub struct Item {
     pub followers: Vec<Follower>,
     /// The names of other plug-ins, expressions and controllers that move it.
     pub motion_modifiers: Vec<Text>,
+    /// The names of plug-ins that add or replace geometry.
+    pub generators: Vec<Text>,
     /// Rendering effects that are switched on, such as lens flare.
     pub effects: Vec<Text>,
     /// Whether it is switched off.
@@ -333,6 +335,7 @@ impl Item {
             ik: Ik::default(),
             followers: Vec::new(),
             motion_modifiers: Vec::new(),
+            generators: Vec::new(),
             effects: Vec::new(),
             inactive: false,
             tags: Vec::new(),

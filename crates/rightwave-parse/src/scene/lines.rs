@@ -44,7 +44,7 @@ pub(super) struct Lines<'a> {
     rest: &'a [u8],
     number: usize,
     pub ends_in_line_break: bool,
-    pub log: &'a Log,
+    log: &'a Log,
 }
 
 impl<'a> Lines<'a> {
@@ -62,11 +62,7 @@ impl<'a> Lines<'a> {
     /// Reports that `what` ends before it should: with the file, or at a line that does not belong.
     pub fn report_unfinished(&self, what: &str) {
         match self.clone().next() {
-            Some(line) => self.log.warn(
-                WarningKind::Malformed,
-                line.place(),
-                format!("{what} ends early; the rest of it is lost"),
-            ),
+            Some(line) => line.report(WarningKind::Malformed, format!("{what} ends early; the rest of it is lost")),
             None => {
                 let cause = format!("the file is cut short inside {what}; the rest is lost");
                 self.log.warn(WarningKind::Truncated, Place::Line(self.number), cause);
@@ -104,6 +100,10 @@ pub(super) struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn place(&self) -> Place {
         Place::Line(self.number)
+    }
+
+    pub fn report(&self, kind: WarningKind, cause: impl Into<String>) {
+        self.log.warn(kind, self.place(), cause);
     }
 
     pub fn word(&mut self) -> &'a [u8] {
@@ -148,7 +148,7 @@ impl<'a> Line<'a> {
         let word = self.word();
         match parse_number(word) {
             Some(value) if is_sane(value) => return value,
-            Some(_) => self.log.warn(WarningKind::BadNumber, self.place(), crate::BAD_NUMBER),
+            Some(_) => self.report(WarningKind::BadNumber, crate::BAD_NUMBER),
             None => {
                 // Some releases omit a line break, as in `HJointStiffness 50PController 3`.
                 let (digits, keyword) = word.split_at(word.iter().position(u8::is_ascii_uppercase).unwrap_or(0));
@@ -160,7 +160,7 @@ impl<'a> Line<'a> {
                     [] => "a number is missing; it is read as 0".into(),
                     _ => format!("`{}` is not a number; it is read as 0", word[..word.len().min(40)].escape_ascii()),
                 };
-                self.log.warn(WarningKind::Malformed, self.place(), cause);
+                self.report(WarningKind::Malformed, cause);
             }
         }
         0.0

@@ -42,6 +42,8 @@ pub struct Scene {
     pub ambient_intensity: Envelope,
     /// Effects of the whole scene that are switched on, such as fog.
     pub effects: Vec<Text>,
+    /// The names of what may move any item, such as an expression library.
+    pub motion_modifiers: Vec<Text>,
     /// Damage met on the way.
     pub warnings: Vec<Warning>,
 }

@@ -39,6 +39,10 @@ impl Motions<'_, '_> {
                 (None, _) => self.lines.report_unfinished("a motion"),
             }
         }
+        // Every item has at least a position and a rotation.
+        if channels[5].keys.is_empty() && self.lines.clone().next().is_none() {
+            self.lines.report_unfinished("a motion");
+        }
         channels
     }
 
@@ -58,7 +62,9 @@ impl Motions<'_, '_> {
 
     pub fn color(&mut self, mut line: Line) -> [Envelope; 3] {
         let mut color = if is_enveloped(&line) {
-            [(); 3].map(|()| self.envelope())
+            // Either one motion of three channels, or three envelopes.
+            let mut channels = self.envelopes().into_iter();
+            [(); 3].map(|()| channels.next().unwrap_or_else(|| self.envelope()))
         } else {
             line.numbers().map(Envelope::constant)
         };
@@ -69,7 +75,11 @@ impl Motions<'_, '_> {
     }
 
     fn envelope(&mut self) -> Envelope {
-        self.braced().or_else(|| self.bare_channels().into_iter().next()).unwrap_or_default()
+        self.envelopes().into_iter().next().unwrap_or_default()
+    }
+
+    fn envelopes(&mut self) -> Vec<Envelope> {
+        self.braced().map_or_else(|| self.bare_channels(), |envelope| vec![envelope])
     }
 
     /// `{ Envelope ... }`. The key count in it is not to be trusted.
@@ -155,14 +165,14 @@ impl Motions<'_, '_> {
     }
 
     fn keys_by_channel(&mut self, channels: &mut [Envelope]) -> Option<()> {
-        let (frame_rate, log) = (self.frame_rate, self.lines.log);
+        let frame_rate = self.frame_rate;
         for channel in channels {
             for _ in 0..self.numeric_line()?.integer() {
                 let mut line = self.numeric_line()?;
                 let [value, time, code, tension, continuity, bias] = line.numbers();
                 if code != 2.0 {
                     let cause = format!("version 2 key shape {code} is not known; it is read as a TCB spline");
-                    log.warn(WarningKind::UnknownVersion, line.place(), cause);
+                    line.report(WarningKind::UnknownVersion, cause);
                 }
                 let shape = Shape::Tcb(Tcb { tension, continuity, bias });
                 channel.keys.push(Key { time: snap_to_frame(time, frame_rate), value, shape, stored_tangent: 0.0 });
@@ -189,6 +199,9 @@ pub(super) fn envelope_of(block: &Block, frame_rate: f64) -> Envelope {
                 envelope.keys.push(Key::from_numbers(numbers));
             }
             b"Behaviors" => [envelope.before, envelope.after] = [(); 2].map(|()| Behavior::from_code(line.integer())),
+            _ if line.is_numeric() => {
+                line.report(WarningKind::Malformed, "a line of an envelope is garbled, and is skipped")
+            }
             _ => {}
         }
     }

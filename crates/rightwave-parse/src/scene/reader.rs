@@ -83,7 +83,7 @@ fn frame_rate(mut lines: Lines) -> f64 {
         return rate;
     }
     let cause = format!("{rate} frames per second is not a usable rate; {DEFAULT_FRAME_RATE} is used");
-    lines.log.warn(WarningKind::BadNumber, line.place(), cause);
+    line.report(WarningKind::BadNumber, cause);
     DEFAULT_FRAME_RATE
 }
 
@@ -91,7 +91,10 @@ impl<'a> Reader<'a> {
     /// Reads one statement. Returns the rest of the line where another statement may follow on it.
     fn statement(&mut self, mut line: Line<'a>) -> Option<Line<'a>> {
         if let Some(name) = line.block_name() {
-            Block::read(name, &mut self.lines);
+            let block = Block::read(name, &mut self.lines);
+            if name == b"GE_Expression_Lib" && !block.children.is_empty() {
+                self.scene.motion_modifiers.push("the Graph Editor's expression library".into());
+            }
         } else if let Some(tag) = line.text.strip_prefix(b"//") {
             self.scene.items.last_mut()?.tags.push(tag.trim_ascii_start().into());
         } else {
@@ -222,7 +225,7 @@ impl<'a> Reader<'a> {
 
     fn plugin(&mut self, line: Line<'a>) {
         let Some(plugin) = Plugin::read(line, &mut self.lines) else { return };
-        let Scene { items, effects, frame_rate, .. } = &mut self.scene;
+        let Scene { items, effects, motion_modifiers, frame_rate, .. } = &mut self.scene;
         let owner = if plugin.class == b"DisplacementHandler" { self.object } else { items.len().checked_sub(1) };
         match (plugin.class, owner.map(|owner| &mut items[owner])) {
             (b"ItemMotionHandler", Some(item)) => {
@@ -247,11 +250,11 @@ impl<'a> Reader<'a> {
             }
             (b"LightHandler", Some(Item { kind: ItemKind::Light(light), .. })) => light.handler = plugin.name,
             (b"CameraHandler", Some(Item { kind: ItemKind::Camera(camera), .. })) => camera.handler = plugin.name,
-            (b"ObjReplacementHandler" | b"InstancerHandler", Some(item)) => item.effects.push(plugin.name),
-            (b"CustomObjHandler", Some(item)) if plugin.name.contains("FX") => item.effects.push(plugin.name),
+            (b"ObjReplacementHandler" | b"InstancerHandler", Some(item)) => item.generators.push(plugin.name),
+            (b"CustomObjHandler", Some(item)) if plugin.name.contains("FX") => item.generators.push(plugin.name),
             (b"VolumetricHandler" | b"EnvironmentHandler", _) => effects.push(plugin.name),
             (b"MasterHandler", _) if plugin.name.contains("MotionMixer") || plugin.name.contains("Bullet") => {
-                effects.push(plugin.name);
+                motion_modifiers.push(plugin.name);
             }
             _ => {}
         }

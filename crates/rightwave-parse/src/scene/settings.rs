@@ -4,6 +4,7 @@ use super::block::Block;
 use super::item::{Bone, Camera, Controller, Falloff, Item, ItemId, ItemKind, Light, LightKind};
 use super::lines::Line;
 use super::motion::Motions;
+use crate::WarningKind;
 use crate::envelope::Envelope;
 
 pub(super) struct Statement<'a, 'b> {
@@ -35,8 +36,14 @@ pub(super) fn motion(item: &mut Item, statement: &mut Statement) -> bool {
     let axis = statement.keyword.first().and_then(|first| b"HPB".iter().position(|axis| axis == first));
     match (statement.keyword, axis) {
         (b"ObjectMotion" | b"BoneMotion" | b"LightMotion" | b"CameraMotion", _) => {
-            item.channels = statement.motions.motion()
+            let channels = statement.motions.motion();
+            if item.channels[0].keys.is_empty() {
+                item.channels = channels;
+            } else {
+                line.report(WarningKind::Malformed, "a motion belongs to no item; the line that opens one is lost");
+            }
         }
+        (b"Channel" | b"Key", _) => line.report(WarningKind::Malformed, "keys stand outside any motion, and are lost"),
         (b"BoneName" | b"LightName" | b"CameraName", _) => item.name = line.rest(),
         (b"ParentItem" | b"ParentObject", _) => {
             item.parent = statement.reference().or(item.bone().map(|bone| bone.object))
@@ -163,9 +170,9 @@ fn bone(bone: &mut Bone, statement: &mut Statement) -> bool {
         b"BoneWeightMapName" => bone.weight_map = Some(line.rest()).filter(|name| !name.is_none()),
         b"BoneWeightMapOnly" => bone.map_only = line.flag(),
         b"BoneNormalization" => bone.normalize = line.flag(),
-        b"BoneLimitedRange" => bone.limited = line.flag(),
+        b"BoneLimitedRange" | b"LimitedRange" => bone.limited = line.flag(),
         b"BoneMinRange" => bone.range[0] = line.number(),
-        b"BoneMaxRange" => bone.range[1] = line.number(),
+        b"BoneMaxRange" | b"BoneInfluenceRange" => bone.range[1] = line.number(),
         b"BoneType" => bone.is_joint = line.integer() == 1,
         b"BoneJointComp" | b"BoneJointCompParent" => bone.joint_compensation |= statement.is_on(),
         b"BoneMuscleFlex" | b"BoneMuscleFlexParent" => bone.muscle_flexing |= statement.is_on(),

@@ -1,29 +1,58 @@
 //! The one clip.
 
-use rightwave_model::{Interpolation, Target};
+use std::borrow::Cow;
+
+use rightwave_model::{Id, Interpolation, Target};
 
 use super::buffer::Data;
 use super::{Builder, LIGHTS, json};
 
 const POINTER: &str = "KHR_animation_pointer";
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn add_animation(&mut self) {
         let mut animation = json::Animation { name: &self.scene.name, ..json::Animation::default() };
-        for track in &self.scene.tracks {
-            let (target, width) = target(track.target);
-            self.root.extensions_used.extend(target.extensions.keys());
-            let input = self.buffer.accessor(Data::Floats(track.times.as_slice().into()), 1, None);
-            self.buffer.set_bounds(input, &[[0.0], [track.times[track.times.len() - 1]]], false);
-            let output = self.buffer.accessor(Data::Floats(track.values.as_slice().into()), width, None);
-            let interpolation = match track.interpolation {
-                Interpolation::Linear => "LINEAR",
-                Interpolation::Step => "STEP",
-            };
-            animation.channels.push(json::Channel { sampler: animation.samplers.len(), target });
-            animation.samplers.push(json::AnimationSampler { input, output, interpolation });
+        let (pointers, of_nodes): (Vec<_>, Vec<_>) =
+            self.scene.tracks.iter().partition(|track| track.target.node().is_none());
+        for track in pointers.iter().chain(&of_nodes) {
+            self.add_channel(
+                &mut animation,
+                track.target,
+                track.interpolation,
+                &track.times,
+                track.values.as_slice().into(),
+            );
+        }
+        // assimp 5.2 takes a pointer channel for the translation of the first leaf node. It fails
+        // on it, or moves that node, unless a real channel for that translation comes later.
+        let descent = std::iter::successors(Some(0), |&node| self.root.nodes.get(node)?.children.first().copied());
+        let first = Id::new(descent.last().unwrap_or(0));
+        if !pointers.is_empty() && of_nodes.iter().all(|track| track.target != Target::Translation(first)) {
+            let rest = self.scene.nodes[first].translation.as_vec3().to_array().to_vec();
+            self.add_channel(&mut animation, Target::Translation(first), Interpolation::Step, &[0.0], rest.into());
         }
         self.root.animations.extend((!animation.channels.is_empty()).then_some(animation));
+    }
+
+    fn add_channel(
+        &mut self,
+        animation: &mut json::Animation,
+        of: Target,
+        interpolation: Interpolation,
+        times: &'a [f32],
+        values: Cow<'a, [f32]>,
+    ) {
+        let (target, width) = target(of);
+        self.root.extensions_used.extend(target.extensions.keys());
+        let input = self.buffer.accessor(Data::Floats(times.into()), 1, None);
+        self.buffer.set_bounds(input, &[[0.0], [times[times.len() - 1]]], false);
+        let output = self.buffer.accessor(Data::Floats(values), width, None);
+        let interpolation = match interpolation {
+            Interpolation::Linear => "LINEAR",
+            Interpolation::Step => "STEP",
+        };
+        animation.channels.push(json::Channel { sampler: animation.samplers.len(), target });
+        animation.samplers.push(json::AnimationSampler { input, output, interpolation });
     }
 }
 

@@ -3,11 +3,10 @@
 mod mtl;
 mod text;
 
-use std::collections::HashSet;
 use std::io;
 
 use rightwave_model::color::to_display;
-use rightwave_model::{Code, Diagnostics, Instance, Scene, Shape, Topology};
+use rightwave_model::{Code, Diagnostics, Instance, Scene, Shape, Topology, make_unique};
 
 use crate::{Artifact, GENERATOR, Sink, names};
 use text::{Line, statement_name, write_lines};
@@ -37,17 +36,10 @@ pub fn artifacts<'a>(scene: &'a Scene, stem: &str, diagnostics: &mut Diagnostics
     [main, library].into_iter().chain(images.into_iter().map(Artifact::of_image)).collect()
 }
 
-/// Readers merge whatever shares a name, so a repeat gets its position added.
 fn unique_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let mut taken = HashSet::new();
-    let unique = |(position, name)| {
-        let mut name = statement_name(name);
-        while !taken.insert(name.clone()) {
-            name = format!("{name}.{position}");
-        }
-        name
-    };
-    names.enumerate().map(unique).collect()
+    let mut names: Vec<String> = names.map(statement_name).collect();
+    make_unique(&mut names);
+    names
 }
 
 fn write_nodes(scene: &Scene, material_names: &[String], out: Sink) -> io::Result<()> {

@@ -93,6 +93,7 @@ impl Batch {
             let home = folder.unwrap_or(parent_of(&output));
             let name = naming::key(output.strip_prefix(home).unwrap_or(&output));
             Task {
+                is_named: file.is_some(),
                 batch_root: input.root.clone(),
                 thumbnail: self.gallery.then(|| home.join(gallery::THUMBNAILS).join(format!("{name}.png"))),
                 state: keeps_state.then(|| home.join(STATE_FOLDER).join(format!("{name}.json"))),
