@@ -53,6 +53,19 @@ fn crossing_and_collapsed_polygons_are_named() {
 }
 
 #[test]
+fn a_tangle_of_1023_corners_keeps_every_triangle() {
+    // Each corner lies 400 steps on round a circle, so every edge crosses hundreds of others.
+    let corner = |index: u32| {
+        let angle = std::f32::consts::TAU * (index * 400 % 1023) as f32 / 1023.0;
+        [angle.sin(), angle.cos(), 0.0]
+    };
+    let tangle = Layer::outline(&(0..1023).map(corner).collect::<Vec<_>>());
+    let converted = Studio::default().convert(&Object::plain(tangle).lwo2());
+    assert!(converted.has(Code::PolygonSelfCrossing));
+    assert_eq!(converted.scene.triangle_count(), 1021);
+}
+
+#[test]
 fn points_lines_and_curves_keep_their_kind_and_skelegons_are_not_drawn() {
     let points = [[0.0; 3], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
     let mut layer = Layer::new(&points, &[&[0], &[0, 1], &[0, 1, 2], &[0, 1, 2, 3], &[0, 3], &[2]]);

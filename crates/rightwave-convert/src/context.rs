@@ -90,7 +90,7 @@ impl<'a> Context<'a> {
                         (Code::ImageNotFound, format!("{place}: image"), "the surface keeps its own colour and values")
                     }
                 };
-                let folders: Vec<_> = searched.iter().map(|folder| folder.display().to_string()).collect();
+                let folders: Vec<_> = searched.iter().map(|folder| format!("\"{}\"", folder.display())).collect();
                 let message = format!(
                     "{what} \"{stored}\" was not found, so {outcome}. Looked in {}. Name its folder with --content-dir, or \
                      rewrite the path with --remap",

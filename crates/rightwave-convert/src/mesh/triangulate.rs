@@ -80,17 +80,21 @@ impl Triangulator {
         if is_convex(&self.flat) {
             return self.add_fan(outline);
         }
-        let earcut = self.earcut.get_or_insert_with(|| Box::new(Earcut::new()));
-        earcut.earcut(self.flat.iter().map(|point| point.to_array()), &[], &mut self.ears);
+        let is_tangled = is_tangled(&self.flat);
+        self.ears.clear();
+        if !is_tangled {
+            let earcut = self.earcut.get_or_insert_with(|| Box::new(Earcut::new()));
+            earcut.earcut(self.flat.iter().map(|point| point.to_array()), &[], &mut self.ears);
+        }
         let flat = &self.flat;
         let area = |ear: &[u32; 3]| turn(flat[ear[0] as usize], flat[ear[1] as usize], flat[ear[2] as usize]);
         // earcut may reverse its triangles, and silently drops parts of an outline that crosses itself.
         let covered: f64 = self.ears.as_chunks().0.iter().map(|ear| area(ear).abs()).sum();
         let enclosed: f64 = flat[1..].windows(2).map(|pair| turn(flat[0], pair[0], pair[1])).sum();
         if self.ears.is_empty() || (covered - enclosed).abs() > 1e-6 * covered {
-            clip_ears(flat, &mut self.ears);
+            clip_ears(flat, if is_tangled { 100 } else { 2000 }, &mut self.ears);
             let reversed: f64 = self.ears.as_chunks().0.iter().map(|ear| -area(ear).min(0.0)).sum();
-            self.out.self_crossing += usize::from(reversed > 1e-6 * enclosed);
+            self.out.self_crossing += usize::from(is_tangled || reversed > 1e-6 * enclosed);
         } else if self.ears.as_chunks().0.iter().map(area).sum::<f64>() < 0.0 {
             self.ears.as_chunks_mut::<3>().0.iter_mut().for_each(|ear| ear.swap(1, 2));
         }
@@ -162,6 +166,22 @@ fn is_convex(flat: &[DVec2]) -> bool {
     turns_left && rounds <= 1
 }
 
+/// Whether a long outline crosses itself all over, as one read from garbled bytes does. earcut's
+/// time for such an outline grows with the cube of its corners.
+fn is_tangled(flat: &[DVec2]) -> bool {
+    const PROBED_EDGES: usize = 24;
+    const MOST_CROSSINGS: usize = 6;
+    if flat.len() <= 2 * PROBED_EDGES {
+        return false;
+    }
+    let parts =
+        |line: &[DVec2], ends: &[DVec2]| turn(line[0], line[1], ends[0]) * turn(line[0], line[1], ends[1]) < 0.0;
+    let probes = (0..PROBED_EDGES).map(|probe| &flat[probe * flat.len() / PROBED_EDGES..][..2]);
+    let mut crossings =
+        probes.flat_map(|probe| flat.windows(2).filter(move |edge| parts(probe, edge) && parts(edge, probe)));
+    crossings.nth(MOST_CROSSINGS).is_some()
+}
+
 /// Removes corners that repeat the one before, and excursions that return the way they came.
 fn strip_spikes(outline: &mut Vec<Corner>) {
     let mut kept = 0;
@@ -190,11 +210,11 @@ fn strip_spikes(outline: &mut Vec<Corner>) {
 }
 
 /// Clips ears until none is left, which covers every part of any outline, if at worst too much.
-fn clip_ears(flat: &[DVec2], ears: &mut Vec<u32>) {
+/// Searching for clean ears costs up to the cube of the corners, so it ends after `effort` steps a corner.
+fn clip_ears(flat: &[DVec2], effort: usize, ears: &mut Vec<u32>) {
     ears.clear();
     let mut left: Vec<u32> = (0..flat.len() as u32).collect();
-    // Searching for clean ears costs up to the cube of the corners, so the search has a budget.
-    let mut budget = 2000 * flat.len();
+    let mut budget = effort * flat.len();
     let (mut corner, mut refused) = (0, 0);
     while left.len() >= 3 {
         corner %= left.len();

@@ -1,11 +1,11 @@
 //! Composites stacks on a canvas, and packs the results into a glTF texture.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use glam::{DVec2, Vec3, Vec4};
 use rayon::prelude::*;
 use rightwave_model::Image;
-use rightwave_model::color::{to_byte, to_display, to_linear};
+use rightwave_model::color::{CURVES, to_byte};
 use rightwave_parse::texture::Wrap;
 
 use super::canvas::Canvas;
@@ -93,33 +93,6 @@ pub fn roughness(glossiness: f32) -> f32 {
 /// The share of a surface's light that is mirrored rather than scattered.
 pub fn metallic(reflection: f32, diffuse: f32) -> f32 {
     if reflection > 0.0 { reflection / (reflection + diffuse) } else { 0.0 }
-}
-
-/// The sRGB curve both ways as tables, which are many times faster than its powers.
-struct Curves([Vec<f32>; 2]);
-
-const CURVE_STEPS: usize = 4096;
-static CURVES: LazyLock<Curves> = LazyLock::new(|| {
-    Curves(
-        [to_linear, to_display]
-            .map(|curve| (0..=CURVE_STEPS + 1).map(|step| curve(step as f32 / CURVE_STEPS as f32)).collect()),
-    )
-});
-
-impl Curves {
-    fn to_linear(&self, value: f32) -> f32 {
-        Self::look_up(&self.0[0], value)
-    }
-
-    fn to_display(&self, value: f32) -> f32 {
-        Self::look_up(&self.0[1], value)
-    }
-
-    fn look_up(table: &[f32], value: f32) -> f32 {
-        let position = value.clamp(0.0, 1.0) * CURVE_STEPS as f32;
-        let step = position as usize;
-        table[step] + (table[step + 1] - table[step]) * (position - step as f32)
-    }
 }
 
 /// The texture that `recipe` makes of `stacks`, all of whose images fit `canvas`.

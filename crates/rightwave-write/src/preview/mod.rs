@@ -5,7 +5,7 @@ mod shade;
 mod texture;
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
-use rightwave_model::color::{to_byte, to_display};
+use rightwave_model::color::{CURVES, to_byte};
 use rightwave_model::{Image, Instance, Scene};
 
 use raster::{Frame, Lens};
@@ -50,7 +50,7 @@ pub fn render(scene: &Scene, side: u32) -> Image {
         let corner = index / width * SAMPLES * frame.size[0] + index % width * SAMPLES;
         let samples = (0..SAMPLES * SAMPLES)
             .map(|sample| frame.colors[corner + sample / SAMPLES * frame.size[0] + sample % SAMPLES]);
-        (samples.sum::<Vec3>() / (SAMPLES * SAMPLES) as f32).to_array().map(|linear| to_byte(to_display(linear)))
+        (samples.sum::<Vec3>() / (SAMPLES * SAMPLES) as f32).to_array().map(|linear| to_byte(CURVES.to_display(linear)))
     };
     let pixels: Vec<u8> = (0..width * height).flat_map(pixel).collect();
     Image::encode(String::new(), [width as u32, height as u32], 3, &pixels, Some(SOFTWARE))
