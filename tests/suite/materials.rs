@@ -283,3 +283,23 @@ fn mtl_has_the_same_colours_and_maps() {
     assert!(library.contains("\nmap_d grey-color-alpha-"));
     assert_eq!(image::load_from_memory(files.last().unwrap()).unwrap().into_luma8().get_pixel(0, 0).0, [153]);
 }
+
+#[test]
+fn an_lwo3_reflection_or_refraction_map_is_named_only_where_it_is_used() {
+    let convert = |kind: &str, options: u32| {
+        let entry =
+            |name: &str, value| Chunk::form(b"ENTR").with([Chunk::new(b"NAME").s0(format!("{kind} {name}")), value]);
+        let clip = Chunk::form(b"CLIP").with([Chunk::form(b"STIL").s0("sky.png")]);
+        let entries = Chunk::form(b"ADAT").with([
+            entry("Options", Chunk::form(b"VALU").s0("int").u4(options)),
+            entry("Map Image", Chunk::form(b"VALU").s0("ClipID").with([clip])),
+        ]);
+        let shading =
+            [b"META", b"ATTR", b"SSHD", b"SSHA"].into_iter().fold(entries, |inner, id| Chunk::form(id).with([inner]));
+        let surface = Surface { principled: true, extra: vec![shading], ..Surface::new("Chrome", [1.0; 3]) };
+        Studio::default().convert(&Object::new(Layer::square(), [surface]).bytes(Generation::Lwo3))
+    };
+    for (kind, code) in [("Reflection", Code::TextureLayerDropped), ("Refraction", Code::EffectDropped)] {
+        assert!(convert(kind, 2).has(code) && !convert(kind, 1).has(code), "{kind}");
+    }
+}

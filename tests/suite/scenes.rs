@@ -159,6 +159,24 @@ fn a_dissolve_switches_an_object_but_not_its_children() {
 }
 
 #[test]
+fn a_light_whose_scale_is_stored_as_zero_keeps_its_direction() {
+    let sun = Item::light("Sun", 0).turned([90.0, 0.0, 0.0]).scaled([0.0; 3]);
+    let asset = studio().play(&Scene::new(0.0, [sun]).version(1).bytes());
+    assert_near(-asset.world(asset.node("Sun"), None).z_axis.truncate(), [1.0, 0.0, 0.0], 1e-6);
+}
+
+#[test]
+fn lighting_effects_are_named_only_when_they_are_on() {
+    let is_named = |line: &str| {
+        let scene = Scene::new(0.0, [Item::light("Spot", 2).line(line), Item::camera()]);
+        studio().convert(&scene.bytes()).has(Code::EffectDropped)
+    };
+    let projected = "LightProjImage\n\n{ Clip\n  { Still\n    \"slide.png\"\n  }\n}";
+    assert_eq!(["ShadowType 2", "RayTraceEffects 7", "EnableRadiosity 1", projected].map(is_named), [true; 4]);
+    assert_eq!(["ShadowType 1", "RayTraceEffects 6", "EnableRadiosity 0"].map(is_named), [false; 3]);
+}
+
+#[test]
 fn fades_zooms_and_lights_animate_through_pointers() {
     let ramp = |from, to| Envelope::linear(&[(10.0, from), (20.0, to)]);
     let items = [

@@ -272,11 +272,13 @@ impl Surface {
         let (kind, id) = if self.principled { ("Principled BSDF", b"ATTR") } else { ("Standard", b"SATR") };
         nodes.extend(node(kind, "Wired", material(id, entries)));
         let root = Chunk::form(b"NROT").with([Chunk::new(b"NSTA").u2(1)]);
-        self.header().with([Chunk::form(b"NODS").with([
-            root,
-            Chunk::form(b"NNDS").with(nodes),
-            Chunk::form(b"NCON").with(wires),
-        ])])
+        self.header()
+            .with([Chunk::form(b"NODS").with([
+                root,
+                Chunk::form(b"NNDS").with(nodes),
+                Chunk::form(b"NCON").with(wires),
+            ])])
+            .with(self.extra.clone())
     }
 
     /// A mask and a material for each surface. Modo's colours are linear.

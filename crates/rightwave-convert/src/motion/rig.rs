@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use glam::{DQuat, DVec3};
 use rightwave_model::{Code, Id, List};
-use rightwave_parse::scene::{Controller, Item, ItemId, Scene};
+use rightwave_parse::envelope::Envelope;
+use rightwave_parse::scene::{Controller, Item, ItemId, ItemKind, Scene};
 
 use super::{Curve, cycles, ik};
 use crate::context::Context;
@@ -171,14 +172,19 @@ impl<'a> Rig<'a> {
 }
 
 fn keyed_actor(item: &Item, name: String, layer_pivot: DVec3) -> Actor {
-    let is_camera = matches!(item.kind, rightwave_parse::scene::ItemKind::Camera(_));
+    let ignores_scale = |channel: &Envelope| match item.kind {
+        ItemKind::Camera(_) => true,
+        // Early releases write 0 for a light's unused scale, which would leave it no direction.
+        ItemKind::Light(_) => channel.keys.iter().any(|key| key.value == 0.0),
+        ItemKind::Object(_) | ItemKind::Bone(_) => false,
+    };
     Actor {
         name,
         parent: None,
         owner: None,
         channels: std::array::from_fn(|channel| match channel {
             0..6 => Curve::new(&item.channels[channel], 0.0),
-            _ if is_camera => Curve::constant(1.0),
+            _ if ignores_scale(&item.channels[channel]) => Curve::constant(1.0),
             _ => Curve::new(&item.channels[channel], 1.0),
         }),
         following: Vec::new(),

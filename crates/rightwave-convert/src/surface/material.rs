@@ -318,6 +318,7 @@ impl Builder<'_, '_> {
     }
 
     fn principled(&mut self, color: Stack) {
+        self.report_reflection_map();
         if !self.glass(&color, &Stack::flat(1.0), 0.0) {
             let transparency = self.channel(Channel::Transparency);
             self.base(color.clone(), Stack::flat(1.0), transparency);

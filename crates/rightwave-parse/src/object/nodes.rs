@@ -115,6 +115,21 @@ fn entry(entry: Chunk) -> Option<(Text, Input)> {
     Some((name, Input { value: value.map(Animated::from), layers: layers.collect() }))
 }
 
+/// The reflection map and the refraction map of an `SSHA` chunk, where its options use them.
+pub(super) fn environment_maps(shading: Chunk) -> [Option<ClipRef>; 2] {
+    let entries = shading.child(b"SSHD").and_then(|data| data.child(b"ATTR")?.child(b"META")?.child(b"ADAT"));
+    let named = |name: String| {
+        entries?
+            .children()
+            .find(|entry| entry.child(b"NAME").and_then(|c| c.read(Fields::s0)).is_some_and(|n| n == *name))
+    };
+    ["Reflection", "Refraction"].map(|kind| {
+        let (_, options) = entry(named(format!("{kind} Options"))?)?;
+        let image = named(format!("{kind} Map Image"))?.child(b"VALU")?.child(b"CLIP")?;
+        (options.value?.value[0] >= 2.0).then(|| ClipRef::Inline(Box::new(clip::read(image.children()))))
+    })
+}
+
 fn image_field(node: &mut Node, layer: &mut TextureLayer, id: &Id, fields: &mut Fields) -> Read {
     let Pattern::Image(map) = &mut layer.pattern else { return Ok(()) };
     let chunk = fields.chunk;

@@ -176,7 +176,7 @@ impl Surface {
 pub(super) fn read(fields: &mut Fields) -> Read<Surface> {
     let mut surface = Surface { name: fields.s0()?, source: fields.s0()?, ..Surface::default() };
     let mut blocks = Vec::new();
-    let mut reflects_image = false;
+    let (mut reflects_image, mut refracts_image, mut has_refraction_image) = (false, false, false);
     let mut glow = (false, false);
     fields.children().read_each(|id, fields| {
         if let Some(channel) = Channel::from_id(id) {
@@ -194,6 +194,13 @@ pub(super) fn read(fields: &mut Fields) -> Read<Surface> {
             }
             b"RFOP" => reflects_image = fields.u2()? >= 2,
             b"RIMG" => surface.reflection_image = ClipRef::Index(fields.vx()?),
+            b"TROP" => refracts_image = fields.u2()? >= 2,
+            b"TIMG" => has_refraction_image = fields.vx()? != 0,
+            b"SSHA" => {
+                let [reflected, refracted] = nodes::environment_maps(fields.chunk);
+                (reflects_image, surface.reflection_image) = (true, reflected.unwrap_or_default());
+                (refracts_image, has_refraction_image) = (true, refracted.is_some());
+            }
             b"LINE" if fields.u2()? & 1 != 0 => surface.effects.push("outline rendering"),
             b"SHRP" if fields.f4()? > 0.0 => surface.effects.push("diffuse sharpness"),
             b"GVAL" => glow.0 = fields.f4()? > 0.0,
@@ -206,6 +213,9 @@ pub(super) fn read(fields: &mut Fields) -> Read<Surface> {
     });
     if !reflects_image {
         surface.reflection_image = ClipRef::None;
+    }
+    if refracts_image && has_refraction_image {
+        surface.effects.push("a refraction map");
     }
     if glow.0 || glow.1 {
         surface.effects.push("glow");

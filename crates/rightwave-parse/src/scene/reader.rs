@@ -16,6 +16,10 @@ const DEFAULT_FRAME_RATE: f64 = 30.0;
 /// Rates outside this range are damage.
 const FRAME_RATES: std::ops::RangeInclusive<f64> = 0.01..=100_000.0;
 
+/// A bit of `RayTraceEffects`, and a `ShadowType`.
+const TRACED_SHADOWS: i64 = 1;
+const MAPPED_SHADOWS: i64 = 2;
+
 const FIRST_OBJECT: u32 = 0x1000_0000;
 const FIRST_LIGHT: u32 = 0x2000_0000;
 const FIRST_CAMERA: u32 = 0x3000_0000;
@@ -167,6 +171,9 @@ impl<'a> Reader<'a> {
             b"GlobalFrameSize" => self.global_frame.0 = Some(line.numbers()),
             b"GlobalPixelAspect" => self.global_frame.1 = line.number(),
             b"FogType" if line.flag() => scene.effects.push("fog".into()),
+            b"EnableRadiosity" if line.flag() => scene.effects.push("radiosity".into()),
+            b"RayTraceEffects" if line.integer() & TRACED_SHADOWS != 0 => scene.effects.push("shadow casting".into()),
+            b"ShadowType" if line.integer() == MAPPED_SHADOWS => scene.effects.push("shadow casting".into()),
             b"SolidBackdrop" if !line.flag() => scene.effects.push("the gradient backdrop".into()),
             b"BackdropColor" if line.is_numeric() && line.numbers() != [0.0; 3] => {
                 scene.effects.push("the backdrop colour".into())

@@ -98,7 +98,7 @@ pub(super) fn own(item: &mut Item, statement: &mut Statement) -> bool {
         b"LensFlare" => "lens flare",
         b"VolumetricLighting" => "volumetric light",
         b"DepthOfField" => "depth of field",
-        b"ProjectionImage" => "a projected image",
+        b"LightProjImage" => "a projected image",
         b"ExcludeLight" => "light exclusion",
         b"NoSpecular" | b"AffectSpecular" => "a light without highlights",
         b"NoDiffuse" | b"AffectDiffuse" => "a light without diffuse shading",
@@ -112,7 +112,7 @@ pub(super) fn own(item: &mut Item, statement: &mut Statement) -> bool {
         }
     };
     let is_on = match statement.keyword {
-        b"ProjectionImage" | b"ExcludeLight" => true,
+        b"LightProjImage" | b"ExcludeLight" => true,
         keyword => statement.line.flag() != keyword.starts_with(b"Affect"),
     };
     item.effects.extend(is_on.then(|| effect.into()));
@@ -148,7 +148,8 @@ pub(super) fn object(item: &mut Item, statement: &mut Statement) -> bool {
             }
         }
         b"PolygonSize" => object.polygon_size = statement.scalar(),
-        b"MorphSurfaces" | b"DistanceDissolve" | b"PolygonEdges" | b"MatteObject" => {
+        b"MorphSurfaces" | b"DistanceDissolve" | b"PolygonEdges" | b"ObjPolygonEdges" | b"PolygonEdgeFlags"
+        | b"MatteObject" => {
             if statement.is_on() {
                 item.effects.push(statement.keyword.into());
             }
