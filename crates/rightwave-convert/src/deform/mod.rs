@@ -5,6 +5,7 @@ mod influence;
 mod morph;
 mod skeleton;
 mod skin;
+mod stray;
 
 pub use baked::{Deformer, load_point_cache};
 pub use influence::Weights;

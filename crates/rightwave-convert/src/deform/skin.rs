@@ -1,10 +1,11 @@
 //! Fits LightWave's weights into a glTF skin.
 
-use glam::{Affine3A, Vec3A};
+use glam::Affine3A;
 use rayon::prelude::*;
 use rightwave_model::Influences;
 
 use super::influence::{Scratch, Share, Weights};
+use super::stray::Stray;
 
 /// Points per parallel task.
 const CHUNK: usize = 2048;
@@ -24,15 +25,16 @@ pub struct Binding {
 struct Rows {
     shares: Vec<Share>,
     lengths: Vec<usize>,
-    worst_error: Option<f32>,
+    has_dropped: bool,
 }
 
 /// The `most` largest weights of each point; 0 keeps all. `None` if a skin cannot hold the weights,
 /// because some are negative or sum to more than 1. Each of `poses` has a matrix for each joint.
 pub fn bind(weights: &Weights, points: &[[f32; 3]], most: usize, poses: &[Vec<Affine3A>]) -> Option<Binding> {
     let most = if most == 0 { usize::MAX } else { most };
+    let stray = Stray::new(points, poses);
     let chunk_rows = |(chunk, points): (usize, &[[f32; 3]])| {
-        let (mut rows, mut scratch) = (Rows::default(), Scratch::default());
+        let (mut rows, mut scratch, mut sums) = (Rows::default(), Scratch::default(), Vec::new());
         for (index, &point) in points.iter().enumerate() {
             weights.row(chunk * CHUNK + index, &mut scratch);
             let row = &mut scratch.row;
@@ -44,8 +46,8 @@ pub fn bind(weights: &Weights, points: &[[f32; 3]], most: usize, poses: &[Vec<Af
             row.retain(|(_, weight)| *weight > NEGLIGIBLE);
             if row.len() > most {
                 row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-                let known = rows.worst_error.unwrap_or(0.0);
-                rows.worst_error = Some(known.max(error(row, most, point.into(), poses)));
+                stray.measure(point.into(), row, most, &mut sums);
+                rows.has_dropped = true;
                 row.truncate(most);
             }
             rows.shares.extend(&*row);
@@ -60,22 +62,5 @@ pub fn bind(weights: &Weights, points: &[[f32; 3]], most: usize, poses: &[Vec<Af
         let mut rest = rows.shares.as_mut_slice();
         rows.lengths.iter().filter_map(|&length| rest.split_off_mut(..length)).for_each(|row| influences.push(row));
     }
-    Some(Binding { influences, worst_error: chunks.iter().filter_map(|rows| rows.worst_error).reduce(f32::max) })
-}
-
-/// How far a point moves at worst when only the first `kept` of `row` act on it.
-fn error(row: &[Share], kept: usize, point: Vec3A, poses: &[Vec<Affine3A>]) -> f32 {
-    let (kept, dropped) = row.split_at(kept);
-    let total = |shares: &[Share]| shares.iter().map(|(_, weight)| weight).sum::<f32>();
-    let scale = total(dropped) / total(kept);
-    let in_pose = |pose: &Vec<Affine3A>| {
-        let moved = |shares: &[Share]| -> Vec3A {
-            shares
-                .iter()
-                .map(|&(joint, weight)| (pose[usize::from(joint)].transform_point3a(point) - point) * weight)
-                .sum()
-        };
-        (moved(dropped) - moved(kept) * scale).length()
-    };
-    poses.iter().map(in_pose).fold(0.0, f32::max)
+    Some(Binding { influences, worst_error: chunks.iter().any(|rows| rows.has_dropped).then(|| stray.farthest()) })
 }

@@ -73,6 +73,7 @@ impl<T: Blend> CornerMap<T> {
         Self { name: map.name.clone(), values, slots }
     }
 
+    /// The point's own value for a corner that does not exist.
     #[inline]
     pub fn get(&self, corner: u32, point: u32) -> T {
         self.values[*self.slots.get(corner as usize).unwrap_or(&point) as usize]
@@ -111,6 +112,20 @@ impl<'a> Geometry<'a> {
             color_maps: maps(MapKind::Color).map(|map| CornerMap::new(map, layer, tint)).collect(),
             normal_maps: maps(MapKind::Normal).map(|map| CornerMap::new(map, layer, Vec3::from_slice)).collect(),
         }
+    }
+
+    /// Per point, whether a corner there has a UV or colour of its own; empty if none has.
+    pub fn seams(&self) -> Vec<bool> {
+        /// Runs of so many corners are compared at once, since most have no seam.
+        const RUN: usize = 256;
+        let mut seams = Vec::new();
+        for slots in self.uv_maps.iter().map(|map| &map.slots).chain(self.color_maps.iter().map(|map| &map.slots)) {
+            for (slots, points) in slots.chunks(RUN).zip(self.polygons.corners.chunks(RUN)).filter(|(a, b)| a != b) {
+                seams.resize(self.points.len(), false);
+                slots.iter().zip(points).for_each(|(&slot, &point)| seams[point as usize] |= slot != point);
+            }
+        }
+        seams
     }
 }
 

@@ -50,7 +50,7 @@ pub fn face_normals(polygons: &Polygons, positions: &[[f32; 3]]) -> Vec<Vec3> {
 }
 
 /// A corner, seen from its point.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Use {
     pub corner: u32,
     pub polygon: u32,

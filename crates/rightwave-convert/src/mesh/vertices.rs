@@ -49,10 +49,12 @@ impl CornerVertices {
     }
 }
 
+const ANY_CORNER: Use = Use { corner: u32::MAX, polygon: u32::MAX };
+
 #[derive(Clone, Copy)]
 struct Vertex {
     point: u32,
-    /// Its corner is read only by maps with seams, and is not looked up if there are none.
+    /// Its corner matters only on a seam, and may be [`ANY_CORNER`] elsewhere.
     first: Use,
     part: u32,
     normal: Vec3,
@@ -108,7 +110,8 @@ impl Welder<'_> {
                     (SPLIT, vertex);
             }
         };
-        in_order(point_count, CHUNK, |points, welded| self.weld_points(points, welded), &mut number);
+        let seams = self.geometry.seams();
+        in_order(point_count, CHUNK, |points, welded| self.weld_points(points, &seams, welded), &mut number);
         for (vertices, _) in result.iter_mut().zip(&parts.list).filter(|(_, part)| part.topology != Topology::Triangles)
         {
             vertices.normals = Vec::new();
@@ -116,15 +119,14 @@ impl Welder<'_> {
         (result, corner_vertices)
     }
 
-    fn weld_points(&self, points: std::ops::Range<usize>, Welded { vertices, split, uses, scratch }: &mut Welded) {
-        let Geometry { polygons, uv_maps, color_maps, .. } = self.geometry;
-        let has_seams =
-            uv_maps.iter().any(|map| !map.slots.is_empty()) || color_maps.iter().any(|map| !map.slots.is_empty());
+    fn weld_points(&self, points: std::ops::Range<usize>, seams: &[bool], welded: &mut Welded) {
+        let (Welded { vertices, split, uses, scratch }, polygons) = (welded, &self.geometry.polygons);
         let mut by_key = HashMap::new();
         for point in points.map(|point| point as u32) {
+            let is_on_seam = seams.get(point as usize) == Some(&true);
             let shared = self.smoother.shared_normal(self.adjacency.polygons_at(point));
-            if let Some((part, normal)) = shared.filter(|_| !has_seams && self.isolated.is_empty()) {
-                vertices.push(Vertex { point, first: Use::default(), part, normal });
+            if let Some((part, normal)) = shared.filter(|_| !is_on_seam && self.isolated.is_empty()) {
+                vertices.push(Vertex { point, first: ANY_CORNER, part, normal });
                 continue;
             }
             self.adjacency.corners_at(point, polygons, uses);
@@ -137,7 +139,11 @@ impl Welder<'_> {
                     .unwrap_or_else(|| (self.smoother.parts.of_polygon[used.polygon as usize], scratch.normals[index]));
                 let vertex = Vertex { point, first: used, part, normal };
                 let position = if uses.len() <= FEW {
-                    first + vertices[first..].iter().take_while(|known| !self.are_same(known, &vertex)).count()
+                    first
+                        + vertices[first..]
+                            .iter()
+                            .take_while(|known| !self.are_same(known, &vertex, is_on_seam))
+                            .count()
                 } else {
                     *by_key.entry(self.key(&vertex)).or_insert(vertices.len())
                 };
@@ -157,21 +163,17 @@ impl Welder<'_> {
     }
 
     #[inline]
-    fn are_same(&self, a: &Vertex, b: &Vertex) -> bool {
+    fn are_same(&self, a: &Vertex, b: &Vertex, is_on_seam: bool) -> bool {
         let (corner, other, point) = (a.first.corner, b.first.corner, a.point);
+        let Geometry { uv_maps, color_maps, .. } = self.geometry;
+        let have_same_values = || {
+            uv_maps.iter().all(|map| map.get(corner, point) == map.get(other, point))
+                && color_maps.iter().all(|map| map.get(corner, point) == map.get(other, point))
+        };
         a.part == b.part
             && a.normal.abs_diff_eq(b.normal, SAME_NORMAL)
             && self.isolation(a) == self.isolation(b)
-            && self
-                .geometry
-                .uv_maps
-                .iter()
-                .all(|map| map.slots.is_empty() || map.get(corner, point) == map.get(other, point))
-            && self
-                .geometry
-                .color_maps
-                .iter()
-                .all(|map| map.slots.is_empty() || map.get(corner, point) == map.get(other, point))
+            && (!is_on_seam || have_same_values())
     }
 
     /// Equal for vertices that are the same, for the rare point with very many corners.

@@ -57,12 +57,7 @@ pub fn add(
         for moment in &view.moments {
             let eye = poser.world(id, moment.time).translation;
             farthest = moment.corners.iter().map(|corner| corner.distance(eye)).fold(farthest, f64::max);
-            nearest = moment
-                .points
-                .iter()
-                .step_by(cameras.len() / 16 + 1)
-                .map(|point| point.distance(eye))
-                .fold(nearest, f64::min);
+            nearest = nearest.min(moment.distance_from(eye, cameras.len() / 16 + 1));
         }
         // Wide margins, because only a few moments and points were looked at.
         let far = if (1e-6..1e18).contains(&farthest) { 2.0 * farthest } else { 1000.0 };

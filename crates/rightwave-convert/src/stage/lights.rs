@@ -30,18 +30,26 @@ struct Glow {
     color: [Curve; 3],
     intensity: Curve,
     color_space: ColorSpace,
+    /// The colour in linear light, if it never changes. Working that out costs more than all else here.
+    steady_color: Option<Vec3>,
 }
 
 impl Glow {
     fn new(color: &[Envelope; 3], intensity: &Envelope, context: &Context) -> Self {
         let color = [0, 1, 2].map(|component| Curve::new(&color[component], 1.0));
-        Self { color, intensity: Curve::new(intensity, 0.0), color_space: context.job.settings.color_space }
+        let color_space = context.job.settings.color_space;
+        let glow = Self { color, intensity: Curve::new(intensity, 0.0), color_space, steady_color: None };
+        Self { steady_color: glow.color.iter().all(Curve::is_constant).then(|| glow.linear_color(0.0)), ..glow }
+    }
+
+    fn linear_color(&self, time: f64) -> Vec3 {
+        let stored = Vec3::from([0, 1, 2].map(|component| self.color[component].at(time).clamp(0.0, 1e3) as f32));
+        if self.color_space == ColorSpace::Srgb { stored.map(to_linear) } else { stored }
     }
 
     /// A colour within 0..1, and an intensity that takes up the rest.
     fn at(&self, time: f64) -> (Vec3, f64) {
-        let stored = Vec3::from([0, 1, 2].map(|component| self.color[component].at(time).clamp(0.0, 1e3) as f32));
-        let color = if self.color_space == ColorSpace::Srgb { stored.map(to_linear) } else { stored };
+        let color = self.steady_color.unwrap_or_else(|| self.linear_color(time));
         let excess = color.max_element().max(1.0);
         (color / excess, self.intensity.at(time).clamp(0.0, 1e9) * f64::from(excess))
     }

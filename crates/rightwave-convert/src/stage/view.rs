@@ -1,8 +1,9 @@
 //! A coarse picture of where a scene's surfaces are, to fit clip planes and lights to.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rightwave_model::{Id, Mesh, Scene, Topology};
 use rightwave_parse::scene::ItemKind;
 
@@ -24,15 +25,49 @@ pub struct Spot {
     pub normal: DVec3,
 }
 
+impl Spot {
+    fn placed(&self, world: &DAffine3) -> Self {
+        Self {
+            position: world.transform_point3(self.position),
+            normal: world.transform_vector3(self.normal).normalize_or_zero(),
+        }
+    }
+
+    fn is_lit(&self) -> bool {
+        self.normal != DVec3::ZERO && is_sane(&self.position)
+    }
+}
+
+fn is_sane(point: &DVec3) -> bool {
+    point.abs().max_element() < 1e18
+}
+
+/// A mesh, and where it is.
+type Placed = (DAffine3, Rc<Sketch>);
+
 /// The scene at one time.
 pub struct Moment {
     pub time: f64,
     /// The corners of a box round everything.
     pub corners: Vec<DVec3>,
-    /// Points on the surfaces.
-    pub points: Vec<DVec3>,
-    /// Those on lit surfaces that the first camera sees, or an even choice of them if it sees none.
+    meshes: Vec<Placed>,
+    /// Points on lit surfaces that the first camera sees, or an even choice of them if it sees none.
     pub seen: Vec<Spot>,
+}
+
+impl Moment {
+    /// How near the surfaces come to `eye`, by every `stride`th point on them.
+    pub fn distance_from(&self, eye: DVec3, stride: usize) -> f64 {
+        let (mut least, mut skip) = (f64::MAX, 0);
+        for (world, sketch) in &self.meshes {
+            for spot in sketch.points.iter().skip(skip).step_by(stride) {
+                let squared = world.transform_point3(spot.position).distance_squared(eye);
+                least = if squared < least { squared } else { least };
+            }
+            skip = (skip + stride - sketch.points.len() % stride) % stride;
+        }
+        least.sqrt()
+    }
 }
 
 pub struct View {
@@ -57,59 +92,63 @@ impl View {
     pub fn new(rig: &Rig, scene: &Scene, drawn: &[(Id<Actor>, Id<Mesh>)], timeline: Timeline) -> Self {
         let per_mesh = (SAMPLES / drawn.len().max(1)).clamp(1, 4000);
         let mut sketches = HashMap::new();
-        drawn
-            .iter()
-            .for_each(|&(_, mesh)| _ = sketches.entry(mesh).or_insert_with(|| Sketch::new(scene, mesh, per_mesh)));
+        drawn.iter().for_each(|&(_, mesh)| {
+            _ = sketches.entry(mesh).or_insert_with(|| Rc::new(Sketch::new(scene, mesh, per_mesh)))
+        });
         let camera = Stage::cameras(rig).first().copied();
         let moment = |time: f64| {
             let mut poser = Poser::new(rig);
-            let placed: Vec<(DAffine3, &Sketch)> =
-                drawn.iter().map(|(id, mesh)| (poser.world(*id, time), &sketches[mesh])).collect();
-            let is_sane = |point: &DVec3| point.abs().max_element() < 1e18;
-            let all_corners = placed
+            let meshes: Vec<Placed> =
+                drawn.iter().map(|(id, mesh)| (poser.world(*id, time), Rc::clone(&sketches[mesh]))).collect();
+            let all_corners = meshes
                 .iter()
                 .flat_map(|(world, sketch)| corners(sketch.bounds).map(|corner| world.transform_point3(corner)));
             let around = bounds(all_corners.filter(is_sane));
-            let points = placed.iter().flat_map(|(world, sketch)| {
-                sketch.points.iter().map(|spot| Spot {
-                    position: world.transform_point3(spot.position),
-                    normal: world.transform_vector3(spot.normal).normalize_or_zero(),
-                })
-            });
-            let points: Vec<_> = points.filter(|spot| is_sane(&spot.position)).collect();
-            let lit: Vec<Spot> = points.iter().copied().filter(|spot| spot.normal != DVec3::ZERO).collect();
             let mut seen =
-                camera.map(|camera| seen_by(rig, camera, poser.world(camera, time), time, &lit)).unwrap_or_default();
+                camera.map(|camera| seen_by(rig, camera, poser.world(camera, time), time, &meshes)).unwrap_or_default();
             if seen.is_empty() {
-                seen = lit.iter().copied().step_by(lit.len() / 100 + 1).collect();
+                let spots =
+                    meshes.iter().flat_map(|(world, sketch)| sketch.points.iter().map(move |spot| (spot, world)));
+                let lit = spots.filter(|(spot, _)| spot.is_lit());
+                let chosen = lit.clone().step_by(lit.count() / 100 + 1);
+                seen = chosen.map(|(spot, world)| spot.placed(world)).filter(Spot::is_lit).collect();
             }
             let corners = if around[0].x <= around[1].x { corners(around).collect() } else { Vec::new() };
-            Moment { time, corners, points: points.into_iter().map(|spot| spot.position).collect(), seen }
+            Moment { time, corners, meshes, seen }
         };
         Self { moments: timeline.spread(MOMENTS).into_iter().map(moment).collect() }
     }
 }
 
-fn seen_by(rig: &Rig, camera: Id<Actor>, world: DAffine3, time: f64, spots: &[Spot]) -> Vec<Spot> {
+fn seen_by(rig: &Rig, camera: Id<Actor>, world: DAffine3, time: f64, meshes: &[Placed]) -> Vec<Spot> {
     let ItemKind::Camera(settings) = &rig.item(camera).kind else { return Vec::new() };
     let (zoom, aspect) = (Lens::new(settings).zoom(time), aspect(settings));
-    let to_camera = world.inverse();
-    let mut cells: Vec<Option<(f64, Spot)>> = vec![None; (CELLS * CELLS) as usize];
-    for &Spot { position, normal } in spots {
-        let local = to_camera.transform_point3(position);
-        let [x, y] = [local.x / aspect, local.y].map(|across| ((across * zoom / local.z + 1.0) / 2.0 * CELLS).floor());
-        if local.z > 0.0 && (0.0..CELLS).contains(&x) && (0.0..CELLS).contains(&y) {
-            let cell = &mut cells[(y * CELLS + x) as usize];
-            if cell.is_none_or(|(depth, _)| local.z < depth) {
-                // It is the side toward the camera that shows.
-                *cell = Some((
-                    local.z,
-                    Spot { position, normal: normal * normal.dot(world.translation - position).signum() },
-                ));
+    let half = CELLS / 2.0;
+    // The first two coordinates, over the third, count cells from the picture's corner.
+    let lens = DMat3::from_cols(DVec3::X * half * zoom / aspect, DVec3::Y * half * zoom, DVec3::new(half, half, 1.0));
+    let to_picture = DAffine3::from_mat3(lens) * world.inverse();
+    let mut cells = vec![(f64::MAX, None); (CELLS * CELLS) as usize];
+    // An item that is scaled to nothing hides nothing.
+    for (placement, sketch) in meshes.iter().filter(|(placement, _)| placement.matrix3 != DMat3::ZERO) {
+        let to_picture = to_picture * *placement;
+        for spot in sketch.points.iter().filter(|spot| spot.normal != DVec3::ZERO) {
+            let DVec3 { x, y, z: depth } = to_picture.transform_point3(spot.position);
+            let (x, y) = (x / depth, y / depth);
+            if depth > 0.0 && (0.0..CELLS).contains(&x) && (0.0..CELLS).contains(&y) {
+                let cell = &mut cells[(y as u32 * CELLS as u32 + x as u32) as usize];
+                if depth < cell.0 {
+                    *cell = (depth, Some((spot, placement)));
+                }
             }
         }
     }
-    cells.into_iter().flatten().map(|(_, spot)| spot).collect()
+    let nearest = cells.into_iter().filter_map(|(_, spot)| spot.map(|(spot, placement)| spot.placed(placement)));
+    // It is the side toward the camera that shows.
+    let facing = |Spot { position, normal }| Spot {
+        position,
+        normal: normal * normal.dot(world.translation - position).signum(),
+    };
+    nearest.filter(Spot::is_lit).map(facing).collect()
 }
 
 impl Sketch {

@@ -1,8 +1,9 @@
 //! Decides which of a surface's channels go into which of a material's slots.
 
 use std::collections::HashMap;
+use std::slice;
 
-use glam::{Vec3, Vec4Swizzles};
+use glam::{Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rightwave_model::color::to_linear;
 use rightwave_model::{self as model, AlphaMode, Code, Material, Texture};
 use rightwave_parse::object::Channel;
@@ -188,7 +189,9 @@ impl Builder<'_, '_> {
             "glTF cannot add a surface to what lies behind it; it is blended by its brightness",
         );
         let recipe = Recipe::Glow { additive };
-        let flat = recipe.pixel([color.mean(), amount.mean(), transparency.mean(), Vec3::ZERO]);
+        let means = [color.mean(), amount.mean(), transparency.mean(), Vec3::ZERO].map(Vec3A::from);
+        let mut flat = Vec4::ZERO;
+        recipe.mix(means.each_ref().map(slice::from_ref), slice::from_mut(&mut flat));
         let clip = Some(self.clip_map()).filter(Stack::is_textured).unwrap_or(Stack::flat(0.0));
         self.material.base_color_texture =
             self.texture(recipe, vec![(color, 1.0), (amount, 0.5), (transparency, 1.5), (clip, 3.0)]);

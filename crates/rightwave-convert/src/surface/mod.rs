@@ -9,6 +9,7 @@ mod canvas;
 mod flatten;
 mod mapping;
 mod material;
+mod painter;
 mod stack;
 
 use std::collections::HashMap;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{DAffine3, DVec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rightwave_model::Code;
 use rightwave_parse::texture::{
     Adjustments, Animated, Blend, Clip, ClipRef, ClipSource, GradientKey, ImageMap, Pattern, Projection, TextureLayer,
@@ -43,25 +43,32 @@ pub struct Decal {
 }
 
 impl Decal {
-    /// The channel's value and the layer's opacity, for a pixel of each picture.
-    #[inline]
-    pub fn value(&self, pixel: Vec4, alpha_pixel: Option<Vec4>) -> Vec4 {
-        let color = if self.adjustments == Adjustments::default() {
-            pixel.xyz()
-        } else {
-            adjust(pixel.xyz(), self.adjustments)
-        };
-        let (value, alpha) = match self.reading {
-            Reading::Color => (color, pixel.w),
-            Reading::Luma => (Vec3::splat(color.dot(LUMA)), pixel.w),
-            Reading::Alpha => (Vec3::splat(pixel.w), 1.0),
-        };
-        let value = if self.invert { 1.0 - value } else { value };
-        value.extend(alpha_pixel.map_or(alpha, |pixel| pixel.xyz().dot(LUMA)))
+    /// Turns pixels of the picture into the channel's value and the layer's opacity.
+    pub fn read(&self, pixels: &mut [Vec4], alpha_pixels: Option<&[Vec4]>) {
+        fn change(pixels: &mut [Vec4], changed: impl Fn(Vec4) -> Vec4) {
+            pixels.iter_mut().for_each(|pixel| *pixel = changed(*pixel));
+        }
+        if self.adjustments != Adjustments::default() {
+            change(pixels, |pixel| adjust(pixel.xyz(), self.adjustments).extend(pixel.w));
+        }
+        match self.reading {
+            Reading::Color => {}
+            Reading::Luma => change(pixels, |pixel| Vec3A::splat(pixel.xyz().dot(LUMA)).extend(pixel.w)),
+            Reading::Alpha => change(pixels, |pixel| Vec3A::splat(pixel.w).extend(1.0)),
+        }
+        if self.invert {
+            change(pixels, |pixel| (1.0 - pixel).with_w(pixel.w));
+        }
+        pixels
+            .iter_mut()
+            .zip(alpha_pixels.unwrap_or_default())
+            .for_each(|(pixel, alpha)| pixel.w = alpha.xyz().dot(LUMA));
     }
 
     pub fn mean(&self) -> Vec4 {
-        self.value(self.picture.mean, self.alpha_picture.as_ref().map(|picture| picture.mean))
+        let mut mean = [self.picture.mean];
+        self.read(&mut mean, self.alpha_picture.as_ref().map(|picture| std::slice::from_ref(&picture.mean)));
+        mean[0]
     }
 
     fn is_opaque(&self) -> bool {
@@ -105,23 +112,32 @@ impl Layer {
         }
     }
 
-    /// Lays `paint` over `value`. `earlier` is what lay there before the previous layer, which an alpha layer masks.
-    #[inline]
-    pub fn apply(&self, paint: Vec4, value: &mut Vec3, earlier: &mut Vec3) {
-        let (top, below) = (paint.xyz(), *value);
-        let amount = self.opacity * paint.w;
-        let mix = |result: Vec3| below.lerp(result, amount.clamp(0.0, 1.0));
-        *value = match self.blend {
-            Blend::Normal | Blend::Other(_) => mix(top),
-            Blend::Add => below + top * amount,
-            Blend::Subtract => below - top * amount,
-            Blend::Multiply => mix(below * top),
-            Blend::Difference => mix((below - top).abs()),
-            Blend::Divide => mix(below / top.max(Vec3::splat(1.0 / 255.0))),
-            Blend::Displacement => return,
-            Blend::Alpha => return *value = mix(earlier.lerp(below, top.dot(LUMA))),
-        };
-        *earlier = below;
+    /// Lays `paint` over `values`. `earlier` is what lay there before the previous layer, which an alpha layer masks.
+    pub fn apply(&self, paint: &[Vec4], values: &mut [Vec3A], earlier: &mut [Vec3A]) {
+        let pixels =
+            paint.iter().map(|&paint| (Vec3A::from_vec4(paint), self.opacity * paint.w)).zip(values).zip(earlier);
+        let mix = |below: Vec3A, result: Vec3A, amount: f32| below.lerp(result, amount.clamp(0.0, 1.0));
+        // One loop for each blend mode, so that none decides anything.
+        macro_rules! lay {
+            (|$below:ident, $top:ident, $amount:ident| $result:expr) => {
+                for ((($top, $amount), value), earlier) in pixels {
+                    let $below = *value;
+                    (*value, *earlier) = ($result, $below);
+                }
+            };
+        }
+        match self.blend {
+            Blend::Normal | Blend::Other(_) => lay!(|below, top, amount| mix(below, top, amount)),
+            Blend::Add => lay!(|below, top, amount| below + top * amount),
+            Blend::Subtract => lay!(|below, top, amount| below - top * amount),
+            Blend::Multiply => lay!(|below, top, amount| mix(below, below * top, amount)),
+            Blend::Difference => lay!(|below, top, amount| mix(below, (below - top).abs(), amount)),
+            Blend::Divide => lay!(|below, top, amount| mix(below, below / top.max(Vec3A::splat(1.0 / 255.0)), amount)),
+            Blend::Displacement => {}
+            Blend::Alpha => pixels.for_each(|(((top, amount), value), earlier)| {
+                *value = mix(*value, earlier.lerp(*value, top.dot(LUMA.into())), amount);
+            }),
+        }
     }
 }
 
@@ -148,8 +164,9 @@ impl Stack {
 
     /// The value with every image taken at its average.
     pub fn mean(&self) -> Vec3 {
-        let (mut value, mut earlier) = (self.base, self.base);
-        self.layers.iter().for_each(|layer| layer.apply(layer.mean(), &mut value, &mut earlier));
+        let (mut value, mut earlier) = ([self.base.into()], [self.base.into()]);
+        self.layers.iter().for_each(|layer| layer.apply(&[layer.mean()], &mut value, &mut earlier));
+        let value = Vec3::from(value[0]);
         Vec3::select(value.is_finite_mask(), value, Vec3::ZERO)
     }
 

@@ -50,7 +50,7 @@ pub fn render(scene: &Scene, side: u32) -> Image {
         let corner = index / width * SAMPLES * frame.size[0] + index % width * SAMPLES;
         let samples = (0..SAMPLES * SAMPLES)
             .map(|sample| frame.colors[corner + sample / SAMPLES * frame.size[0] + sample % SAMPLES]);
-        (samples.sum::<Vec3>() / (SAMPLES * SAMPLES) as f32).to_array().map(|linear| to_byte(CURVES.to_display(linear)))
+        CURVES.to_display((samples.sum::<Vec3>() / (SAMPLES * SAMPLES) as f32).into()).to_array().map(to_byte)
     };
     let pixels: Vec<u8> = (0..width * height).flat_map(pixel).collect();
     Image::encode(String::new(), [width as u32, height as u32], 3, &pixels, Some(SOFTWARE))
