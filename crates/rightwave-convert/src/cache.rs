@@ -42,8 +42,8 @@ impl Cache {
 
     /// The value for `key`, made at most once at a time. `make` also tells the value's size.
     ///
-    /// A second caller blocks until the first is done, so this must not be called from a rayon
-    /// task: the thread that is making the value could pick that task up, and wait for itself.
+    /// A second caller blocks until the first is done. So if `make` uses rayon, this must not be called
+    /// from a rayon task: the thread that is making the value could pick that task up, and wait for itself.
     pub(crate) fn get<T: Any + Clone + Send + Sync>(
         &self,
         key: impl Into<OsString>,
@@ -64,6 +64,11 @@ impl Cache {
             Box::new(value)
         });
         value.downcast_ref::<T>().expect("the type is part of the key").clone()
+    }
+
+    /// Whether the value for `key` is made or being made.
+    pub(crate) fn has<T: Any>(&self, key: impl Into<OsString>) -> bool {
+        self.lock().entries.contains_key(&(TypeId::of::<T>(), key.into()))
     }
 
     fn account(&self, key: &Key, bytes: usize) {

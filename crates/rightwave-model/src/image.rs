@@ -57,6 +57,8 @@ impl Image {
         let mut encoder = png::Encoder::new(&mut bytes, size[0], size[1]);
         encoder.set_color([Grayscale, GrayscaleAlpha, Rgb, Rgba][channels - 1]);
         encoder.set_compression(png::Compression::Fast);
+        // Trying every filter on every row makes textures hardly smaller.
+        encoder.set_filter(png::Filter::Paeth);
         let written = software
             .map_or(Ok(()), |software| encoder.add_text_chunk("Software".into(), software.into()))
             .and_then(|()| encoder.write_header()?.write_image_data(pixels));

@@ -1,22 +1,25 @@
 //! Measures how far points stray when their smaller bone weights are dropped.
 
+use std::array::from_fn;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use glam::{Affine3A, Vec3A};
+use glam::{Affine3A, Vec3A, Vec4};
 
 use super::influence::Share;
 
 /// Keeps a bound above the exact figure in spite of rounding.
 const MARGIN: f32 = 1.001;
 
+/// What a joint adds to a point in four poses, one in each lane: three rows of four columns.
+type Offsets = [[Vec4; 4]; 3];
+
 /// The farthest that any point strays in any pose.
 ///
 /// Points that provably stray less than an earlier one are passed over, so the result does not
 /// depend on the order in which they come.
 pub struct Stray {
-    pose_count: usize,
-    /// Joint by joint, what each pose adds to a point.
-    offsets: Vec<Affine3A>,
+    /// Per joint, for all the poses.
+    offsets: Vec<Vec<Offsets>>,
     /// Per joint, the farthest that it carries any point.
     reaches: Vec<f32>,
     /// The bits of a single, which sort as it does.
@@ -26,20 +29,21 @@ pub struct Stray {
 impl Stray {
     /// Each of `poses` has a matrix for each joint.
     pub fn new(points: &[[f32; 3]], poses: &[Vec<Affine3A>]) -> Self {
-        let offset = |pose: Affine3A| Affine3A { matrix3: pose.matrix3 - glam::Mat3A::IDENTITY, ..pose };
+        let four_poses = |poses: &[Vec<Affine3A>], joint: usize| -> Offsets {
+            let lanes = [0, 1, 2, 3].map(|lane| poses[lane % poses.len()][joint].to_cols_array_2d());
+            let entry = |row, column: usize| Vec4::from(lanes.map(|lane| lane[column][row])) - f32::from(row == column);
+            from_fn(|row| from_fn(|column| entry(row, column)))
+        };
         let joints = 0..poses.first().map_or(0, Vec::len);
-        let offsets: Vec<_> = joints.flat_map(|joint| poses.iter().map(move |pose| offset(pose[joint]))).collect();
+        let offsets: Vec<Vec<_>> =
+            joints.map(|joint| poses.chunks(4).map(|poses| four_poses(poses, joint)).collect()).collect();
         let (low, high) =
             points.iter().fold((Vec3A::MAX, Vec3A::MIN), |(low, high), &at| (low.min(at.into()), high.max(at.into())));
-        let corners: Vec<_> =
-            (0..8).map(|bits| Vec3A::select([1, 2, 4].map(|bit| bits & bit != 0).into(), high, low)).collect();
-        let reach = |offsets: &[Affine3A]| {
-            let moves =
-                offsets.iter().flat_map(|offset| corners.iter().map(|&corner| offset.transform_point3a(corner)));
-            moves.map(Vec3A::length_squared).fold(0.0, f32::max).sqrt()
+        let corners: [_; 8] = from_fn(|bits| Vec3A::select([1, 2, 4].map(|bit| bits & bit != 0).into(), high, low));
+        let reach = |offsets: &Vec<Offsets>| {
+            longest(offsets.iter().flat_map(|offsets| corners.map(|corner| moves(offsets, corner.extend(1.0)))))
         };
-        let reaches = offsets.chunks(poses.len().max(1)).map(reach).collect();
-        Self { pose_count: poses.len(), offsets, reaches, farthest: AtomicU32::new(0) }
+        Self { reaches: offsets.iter().map(reach).collect(), offsets, farthest: AtomicU32::new(0) }
     }
 
     pub fn farthest(&self) -> f32 {
@@ -47,8 +51,8 @@ impl Stray {
     }
 
     /// Takes in a point on which only the first `kept` of `row` act. `sums` is a buffer.
-    pub fn measure(&self, point: Vec3A, row: &[Share], kept: usize, sums: &mut Vec<Vec3A>) {
-        if self.pose_count == 0 {
+    pub fn measure(&self, point: Vec3A, row: &[Share], kept: usize, sums: &mut Vec<[Vec4; 3]>) {
+        if self.offsets.is_empty() {
             return;
         }
         let total = |shares: &[Share]| shares.iter().map(|(_, weight)| weight).sum::<f32>();
@@ -74,16 +78,29 @@ impl Stray {
     }
 
     /// How far these changes to the weights of joints move a point, in the worst pose.
-    fn worst(&self, point: Vec3A, changes: impl Iterator<Item = (usize, f32)>, sums: &mut Vec<Vec3A>) -> f32 {
+    fn worst(&self, point: Vec3A, changes: impl Iterator<Item = (usize, f32)>, sums: &mut Vec<[Vec4; 3]>) -> f32 {
         sums.clear();
-        sums.resize(self.pose_count, Vec3A::ZERO);
+        sums.resize(self.offsets[0].len(), [Vec4::ZERO; 3]);
         for (joint, change) in changes.filter(|&(joint, _)| self.reaches[joint] > 0.0) {
-            for (sum, offset) in sums.iter_mut().zip(&self.offsets[joint * self.pose_count..]) {
-                *sum += offset.transform_point3a(point) * change;
+            let weighted = point.extend(1.0) * change;
+            for (sum, offsets) in sums.iter_mut().zip(&self.offsets[joint]) {
+                let [x, y, z] = moves(offsets, weighted);
+                *sum = [sum[0] + x, sum[1] + y, sum[2] + z];
             }
         }
-        sums.iter().map(|sum| sum.length_squared()).fold(0.0, f32::max).sqrt()
+        longest(sums.iter().copied())
     }
+}
+
+/// The x, y and z that each of four poses adds to a point.
+#[inline(always)]
+fn moves(offsets: &Offsets, point: Vec4) -> [Vec4; 3] {
+    let dot = |row: &[Vec4; 4]| (row[0] * point.x + row[1] * point.y) + (row[2] * point.z + row[3] * point.w);
+    [dot(&offsets[0]), dot(&offsets[1]), dot(&offsets[2])]
+}
+
+fn longest(moves: impl Iterator<Item = [Vec4; 3]>) -> f32 {
+    moves.map(|[x, y, z]| x * x + y * y + z * z).fold(Vec4::ZERO, |most, next| next.max(most)).max_element().sqrt()
 }
 
 #[cfg(test)]

@@ -4,16 +4,18 @@ mod decode;
 mod palette_tiff;
 mod psd;
 
-use std::fmt;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fmt, io};
 
 use glam::Vec4;
+use rayon::prelude::*;
 use rightwave_model::{Code, Image, ImageFormat};
 use rightwave_parse::texture::ClipSource;
 
 use crate::context::Context;
-use crate::{FileKind, Request};
+use crate::{Cache, FileKind, Job, Request, Resolution};
 
 /// Rows of bytes from the top down: grey, grey and alpha, RGB or RGBA.
 pub struct Pixels {
@@ -138,6 +140,34 @@ pub fn request(source: &ClipSource, referrer: &Path, frame: f64) -> Option<Reque
     Some(Request { kind, stored, referrer: referrer.into() })
 }
 
+/// A picture, or why its file is none.
+type Decoded = Result<Arc<Picture>, String>;
+
+fn decoded(path: &Path, cache: &Cache, read: impl FnOnce() -> io::Result<Vec<u8>>) -> Decoded {
+    cache.get(path, || {
+        let picture = read().map_err(|error| error.to_string()).and_then(|bytes| Picture::new(path, bytes));
+        let size = |picture: &Picture| {
+            picture.pixels.bytes.len() + picture.original.as_ref().map_or(0, |image| image.bytes.len())
+        };
+        let bytes = picture.as_ref().map_or(0, size);
+        (picture.map(Arc::new), bytes)
+    })
+}
+
+/// Decodes the pictures of several clips side by side, so that [`load`] finds them in the cache.
+pub fn preload(sources: &[&ClipSource], referrer: &Path, context: &Context) {
+    let Job { resolver, cache, .. } = context.job;
+    let stills = sources.iter().filter(|source| !matches!(source, ClipSource::Movie(_)));
+    let requests = stills.filter_map(|source| request(source, referrer, context.timeline.first_frame));
+    let wanted = |request| match resolver.resolve(&request) {
+        Resolution::Found { path, .. } if !cache.has::<Decoded>(&path) => Some(path),
+        _ => None,
+    };
+    let paths: BTreeSet<_> = requests.filter_map(wanted).collect();
+    let files: Vec<_> = paths.iter().map(|path| (path, resolver.read(path))).collect();
+    files.into_par_iter().for_each(|(path, bytes)| _ = decoded(path, cache, || bytes));
+}
+
 /// The picture that a clip of the file `referrer` shows, with a diagnostic for `place` if it cannot be had.
 pub fn load(source: &ClipSource, referrer: &Path, place: &str, context: &mut Context) -> Option<Arc<Picture>> {
     if let ClipSource::Movie(path) = source {
@@ -147,15 +177,7 @@ pub fn load(source: &ClipSource, referrer: &Path, place: &str, context: &mut Con
     }
     let request = request(source, referrer, context.timeline.first_frame)?;
     let path = context.find(&request, place)?;
-    let picture = context.job.cache.get(&path, || {
-        let bytes = context.job.resolver.read(&path).map_err(|error| error.to_string());
-        let picture = bytes.and_then(|bytes| Picture::new(&path, bytes)).map(Arc::new);
-        let size = |picture: &Arc<Picture>| {
-            picture.pixels.bytes.len() + picture.original.as_ref().map_or(0, |image| image.bytes.len())
-        };
-        let bytes = picture.as_ref().map_or(0, size);
-        (picture, bytes)
-    });
+    let picture = decoded(&path, context.job.cache, || context.job.resolver.read(&path));
     match &picture {
         Ok(_) if request.kind == FileKind::ImageSequence => {
             context.report(Code::SurfaceFrozen, place, "an image sequence stands still, as one of its images");

@@ -18,12 +18,13 @@ use std::path::Path;
 use glam::{DAffine3, Vec3};
 use rightwave_model::Material;
 use rightwave_parse::Text;
-use rightwave_parse::object::{Object, Surface};
-use rightwave_parse::texture::TextureLayer;
+use rightwave_parse::object::{Input, Object, Surface};
+use rightwave_parse::texture::{ClipRef, ClipSource, Pattern, TextureLayer};
 
 pub use mapping::{Coordinates, Mapping, across, around};
 
 use crate::context::Context;
+use crate::image;
 
 /// How a surface uses a colour map.
 #[derive(Clone, Debug)]
@@ -83,11 +84,28 @@ impl<'a> Surfaces<'a> {
         self.object.surfaces.iter().any(|surface| surface.layers().any(is_placed))
     }
 
+    /// The image of a channel that no other can hide.
+    fn top_image<'b>(&'b self, input: &'b Input) -> Option<&'b ClipSource> {
+        let layer = input.layers.iter().rfind(|layer| layer.enabled && layer.opacity.value != 0.0)?;
+        match &layer.pattern {
+            Pattern::Image(map) => match &map.clip {
+                ClipRef::Inline(clip) => Some(&clip.source),
+                ClipRef::Index(index) => Some(&self.object.clips.get(index)?.source),
+                ClipRef::None => None,
+            },
+            _ => None,
+        }
+    }
+
     /// The look of the polygons with `tag`.
     pub fn look(&self, tag: u32, setting: Setting, context: &mut Context) -> Look {
         let name = self.object.tags.get(tag as usize).map_or_else(|| "Default".into(), |name| context.name(name));
         let place = format!("surface \"{name}\"");
         let flat = flatten::flatten(self, tag, &place, context);
+        let top_images: Vec<_> = flat.surface.inputs.values().filter_map(|input| self.top_image(input)).collect();
+        if top_images.len() > 1 {
+            image::preload(&top_images, self.path, context);
+        }
         material::look(name, &flat, stack::Loader { surfaces: self, tag, setting, place: &place, context })
     }
 }

@@ -153,11 +153,12 @@ impl Batch {
         let slots: Vec<(AtomicBool, OnceLock<FileReport>)> = tasks.iter().map(|_| Default::default()).collect();
         // Files are claimed by one loop on each thread, never as rayon tasks: a thread that is
         // filling the cache must not pick up a file that waits for it. A thread that runs out of
-        // files helps with the others'. Each starts in its own part of the tree, so that they
-        // seldom want the same image at once.
+        // files helps with the others'. Each starts in its own part of the tree, and then works
+        // through the rest backward, so that they seldom want the same image at once.
         pool.broadcast(|thread| {
-            let first = tasks.len() * thread.index() / thread.num_threads();
-            for (task, (claimed, slot)) in tasks.iter().zip(&slots).cycle().skip(first).take(tasks.len()) {
+            let [first, end] = [0, 1].map(|next| tasks.len() * (thread.index() + next) / thread.num_threads());
+            for index in (first..end).chain((end..tasks.len()).chain(0..first).rev()) {
+                let (task, (claimed, slot)) = (&tasks[index], &slots[index]);
                 if !claimed.swap(true, Relaxed) {
                     announce(slot.get_or_init(|| run.convert(task)));
                 }
