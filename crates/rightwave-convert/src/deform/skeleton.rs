@@ -23,6 +23,13 @@ pub struct RestBone {
     pub rest: DAffine3,
 }
 
+impl RestBone {
+    /// The joint that it hangs from.
+    pub fn parent_joint(&self) -> usize {
+        self.parent.map_or(0, |parent| parent + 1)
+    }
+}
+
 /// In a skin, joint 0 is the object itself and bone n is joint n + 1.
 pub struct Skeleton {
     pub bones: Vec<RestBone>,
@@ -98,7 +105,7 @@ impl Skeleton {
     pub fn carriers(&self, poser: &mut Poser, time: f64) -> Vec<DAffine3> {
         let mut posed = vec![DAffine3::IDENTITY];
         for (bone, &actor) in self.bones.iter().zip(&self.actors) {
-            posed.push(posed[bone.parent.map_or(0, |parent| parent + 1)] * poser.local(actor, time));
+            posed.push(posed[bone.parent_joint()] * poser.local(actor, time));
         }
         posed.into_iter().zip(self.inverse_binds()).map(|(posed, bind)| posed * bind).collect()
     }

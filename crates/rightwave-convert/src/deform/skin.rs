@@ -1,11 +1,14 @@
 //! Fits LightWave's weights into a glTF skin.
 
+use std::iter::once;
+
 use glam::Affine3A;
 use rayon::prelude::*;
 use rightwave_model::Influences;
 
 use super::influence::{Scratch, Share, Weights};
-use super::stray::Stray;
+use super::skeleton::{RestBone, Skeleton};
+use super::stray::{Buffers, Stray};
 
 /// Points per parallel task.
 const CHUNK: usize = 2048;
@@ -30,11 +33,18 @@ struct Rows {
 
 /// The `most` largest weights of each point; 0 keeps all. `None` if a skin cannot hold the weights,
 /// because some are negative or sum to more than 1. Each of `poses` has a matrix for each joint.
-pub fn bind(weights: &Weights, points: &[[f32; 3]], most: usize, poses: &[Vec<Affine3A>]) -> Option<Binding> {
+pub fn bind(
+    skeleton: &Skeleton,
+    weights: &Weights,
+    points: &[[f32; 3]],
+    most: usize,
+    poses: &[Vec<Affine3A>],
+) -> Option<Binding> {
     let most = if most == 0 { usize::MAX } else { most };
-    let stray = Stray::new(points, poses);
+    let parents: Vec<_> = once(0).chain(skeleton.bones.iter().map(RestBone::parent_joint)).collect();
+    let stray = Stray::new(points, &parents, poses);
     let chunk_rows = |(chunk, points): (usize, &[[f32; 3]])| {
-        let (mut rows, mut scratch, mut sums) = (Rows::default(), Scratch::default(), Vec::new());
+        let (mut rows, mut scratch, mut buffers) = (Rows::default(), Scratch::default(), Buffers::default());
         for (index, &point) in points.iter().enumerate() {
             weights.row(chunk * CHUNK + index, &mut scratch);
             let row = &mut scratch.row;
@@ -46,7 +56,7 @@ pub fn bind(weights: &Weights, points: &[[f32; 3]], most: usize, poses: &[Vec<Af
             row.retain(|(_, weight)| *weight > NEGLIGIBLE);
             if row.len() > most {
                 row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-                stray.measure(point.into(), row, most, &mut sums);
+                stray.measure(point.into(), row, most, &mut buffers);
                 rows.has_dropped = true;
                 row.truncate(most);
             }

@@ -210,7 +210,7 @@ impl<'a> MeshMaker<'a> {
         let mut poses: Vec<Vec<Affine3A>> = context.timeline.spread(pose_count).into_iter().map(pose).collect();
         poses.dedup();
         let most = context.job.settings.max_influences;
-        let binding = deform::bind(weights, points, most, &poses)?;
+        let binding = deform::bind(skeleton, weights, points, most, &poses)?;
         if let Some(error) = binding.worst_error {
             let message = format!(
                 "keeping each point's {most} largest bone weights displaces it by up to {error:.5} m; --max-influences 0 keeps all"

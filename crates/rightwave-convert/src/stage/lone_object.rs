@@ -131,7 +131,8 @@ impl Builder<'_> {
         if is_poseable && self.skeleton.bones.iter().any(binds) {
             let weights =
                 Weights::new(&self.skeleton, layer, (&subdivision, &geometry.points), false, &place, context)?;
-            binding = deform::bind(&weights, &geometry.points, context.job.settings.max_influences, &[]);
+            binding =
+                deform::bind(&self.skeleton, &weights, &geometry.points, context.job.settings.max_influences, &[]);
             if binding.as_ref().is_some_and(|binding| binding.worst_error.is_some()) {
                 context.report(
                     Code::InfluencesLimited,
@@ -195,7 +196,7 @@ impl Builder<'_> {
                 let local =
                     bone.parent.map_or(bone.rest, |parent| self.skeleton.bones[parent].rest.inverse() * bone.rest);
                 let (_, rotation, translation) = local.to_scale_rotation_translation();
-                let parent = joints[bone.parent.map_or(0, |parent| parent + 1)];
+                let parent = joints[bone.parent_joint()];
                 joints.push(self.assembly.scene.nodes.push(Node {
                     translation,
                     rotation,

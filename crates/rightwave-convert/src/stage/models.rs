@@ -194,7 +194,7 @@ impl<'a> Models<'a> {
             joints.push(add_switched(assembly, "bones", own, switch.take()));
             let mut poser = Poser::new(stage.rig);
             for (bone, &id) in skeleton.bones.iter().zip(&skeleton.actors) {
-                let parent = joints[bone.parent.map_or(0, |parent| parent + 1)];
+                let parent = joints[bone.parent_joint()];
                 joints.push(stage.add_nodes(
                     id,
                     Some(parent),
