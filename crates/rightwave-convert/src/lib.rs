@@ -9,6 +9,7 @@
 mod cache;
 mod context;
 mod deform;
+mod extent;
 pub mod handedness;
 mod image;
 pub mod limits;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use glam::{Affine3A, Mat4, Vec3A, Vec4};
 
 use super::influence::Share;
+use crate::extent;
 
 /// Keeps a bound above the exact figure in spite of rounding.
 const MARGIN: f32 = 1.001;
@@ -75,9 +76,8 @@ impl Motion {
 impl<'a> Stray<'a> {
     /// Each of `poses` has a matrix for each joint. Parents come first, and the root is its own.
     pub fn new(points: &[[f32; 3]], parents: &'a [usize], poses: &[Vec<Affine3A>]) -> Self {
-        let (low, high) =
-            points.iter().fold((Vec3A::MAX, Vec3A::MIN), |(low, high), &at| (low.min(at.into()), high.max(at.into())));
-        let corners = from_fn(|bits| Vec3A::select([1, 2, 4].map(|bit| bits & bit != 0).into(), high, low).extend(1.0));
+        let bounds = extent::bounds(points.iter().map(|&at| Vec3A::from(at).as_dvec3()));
+        let corners = extent::corners(bounds).map(|corner| corner.as_vec3().extend(1.0));
         let motion = |joint: usize| {
             let own = |pose: &Vec<Affine3A>| Mat4::from(pose[joint]) - Mat4::from(pose[parents[joint]]);
             Motion::new(&poses.iter().map(own).collect::<Vec<_>>(), &corners)

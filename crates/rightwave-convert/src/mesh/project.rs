@@ -10,6 +10,7 @@ use rightwave_model::{Shape, Topology};
 use rightwave_parse::texture::Axis;
 
 use super::editor::Editor;
+use crate::extent;
 use crate::surface::{Coordinates, Mapping, across, around};
 
 /// An edge is cut where straight interpolation misses by more than this many turns: two degrees.
@@ -50,8 +51,7 @@ pub fn project(editor: &mut Editor, mapping: &Mapping, set: usize) {
         }),
         Coordinates::Cylindrical { axis, frame } | Coordinates::Spherical { axis, frame } => {
             let points = (0..editor.rest.len() as u32).map(|vertex| at(frame, &editor.rest, vertex));
-            let (low, high) =
-                points.fold((DVec3::MAX, DVec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
+            let [low, high] = extent::bounds(points);
             let wrap = Wrap {
                 axis: *axis,
                 frame: *frame,

@@ -9,6 +9,7 @@ use rightwave_parse::scene::ItemKind;
 
 use super::cameras::{Lens, aspect};
 use super::items::Stage;
+use crate::extent::{bounds, corners};
 use crate::motion::{Actor, Poser, Rig, Timeline};
 
 /// About how many points are spread over all surfaces at each moment.
@@ -80,14 +81,6 @@ struct Sketch {
     points: Vec<Spot>,
 }
 
-fn corners([low, high]: [DVec3; 2]) -> impl Iterator<Item = DVec3> {
-    (0..8).map(move |bits| DVec3::select([bits & 1, bits & 2, bits & 4].map(|bit| bit != 0).into(), high, low))
-}
-
-fn bounds(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
-    points.fold([DVec3::MAX, DVec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
-}
-
 impl View {
     pub fn new(rig: &Rig, scene: &Scene, drawn: &[(Id<Actor>, Id<Mesh>)], timeline: Timeline) -> Self {
         let per_mesh = (SAMPLES / drawn.len().max(1)).clamp(1, 4000);
@@ -113,7 +106,7 @@ impl View {
                 let chosen = lit.clone().step_by(lit.count() / 100 + 1);
                 seen = chosen.map(|(spot, world)| spot.placed(world)).filter(Spot::is_lit).collect();
             }
-            let corners = if around[0].x <= around[1].x { corners(around).collect() } else { Vec::new() };
+            let corners = if around[0].x <= around[1].x { corners(around).to_vec() } else { Vec::new() };
             Moment { time, corners, meshes, seen }
         };
         Self { moments: timeline.spread(MOMENTS).into_iter().map(moment).collect() }

@@ -9,6 +9,8 @@ use rightwave_parse::Text;
 use rightwave_parse::object::{MapKind, Object};
 use rightwave_parse::texture::{Axis, Projection};
 
+use crate::extent;
+
 /// A pair of numbers for each point of a surface. A frame leads from object space to the texture's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Coordinates {
@@ -183,10 +185,8 @@ impl<'a> Extents<'a> {
     /// A box round the coordinates of the polygons with `tag`.
     pub fn of(&self, tag: u32, coordinates: &Coordinates) -> [DVec2; 2] {
         let bounds = |of_corner: &dyn Fn(DVec3) -> [DVec2; 2]| {
-            let [low, high] = self.of_surface(tag).map(|corner| corner.as_dvec3());
-            let corners =
-                (0..8).map(|bits| DVec3::select([bits & 1, bits & 2, bits & 4].map(|bit| bit != 0).into(), high, low));
-            corners
+            extent::corners(self.of_surface(tag).map(|corner| corner.as_dvec3()))
+                .into_iter()
                 .flat_map(of_corner)
                 .fold([DVec2::MAX, DVec2::MIN], |[low, high], value| [low.min(value), high.max(value)])
         };
