@@ -78,6 +78,10 @@ fn mirror_shape(shape: &mut Shape) {
     let winding = || {
         let mut rest = if *topology == Topology::Triangles { indices.as_chunks_mut().0 } else { &mut [] };
         for fan in fans.iter().filter_map(|&count| rest.split_off_mut(..usize::from(count))) {
+            if let [[_, second, _], [_, _, fourth]] = fan {
+                std::mem::swap(second, fourth);
+                continue;
+            }
             fan.reverse();
             fan.iter_mut().for_each(|triangle: &mut [u32; 3]| triangle.swap(1, 2));
         }

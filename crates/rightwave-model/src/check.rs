@@ -198,7 +198,11 @@ fn check_indices(shape: &Shape) -> Checked {
     require(every(&shape.indices, |index| index < count), "indices are in range")?;
     let fanned: usize = shape.fans.iter().map(|&count| usize::from(count)).sum();
     require(fanned == shape.triangle_count() && every(&shape.fans, |count| count > 0), "polygons cover the triangles")?;
-    let is_fan = |fan: &[[u32; 3]]| fan.windows(2).all(|pair| pair[1][..2] == [pair[0][0], pair[0][2]]);
+    let follows = |[hub, _, last]: &[u32; 3], [a, b, _]: &[u32; 3]| (a == hub) & (b == last);
+    let is_fan = |fan: &[[u32; 3]]| match fan {
+        [first, second] => follows(first, second),
+        _ => fan.windows(2).all(|pair| follows(&pair[0], &pair[1])),
+    };
     require(shape.polygons().all(is_fan), "polygons are fans")
 }
 

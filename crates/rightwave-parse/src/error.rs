@@ -1,7 +1,7 @@
 //! Errors that stop a parse, and warnings that do not.
 
-use std::cell::RefCell;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use crate::Foreign;
 
@@ -84,7 +84,7 @@ const MAX_WARNINGS: usize = 64;
 
 /// Collects warnings from the readers of one file.
 #[derive(Debug, Default)]
-pub(crate) struct Log(RefCell<Vec<Warning>>);
+pub(crate) struct Log(Mutex<Vec<Warning>>);
 
 impl Log {
     pub fn warn(&self, kind: WarningKind, place: Place, cause: impl Into<String>) {
@@ -97,7 +97,7 @@ impl Log {
             return;
         }
         let cause = cause.into();
-        let mut warnings = self.0.borrow_mut();
+        let mut warnings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let full = warnings.len() >= MAX_WARNINGS;
         match warnings.iter_mut().rev().find(|known| known.kind == kind && (full || known.cause == cause)) {
             Some(known) => known.count += count,
@@ -106,7 +106,7 @@ impl Log {
     }
 
     pub fn into_warnings(self) -> Vec<Warning> {
-        self.0.into_inner()
+        self.0.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The IFF container: chunks, and the scalars inside them.
 
 use nom::Parser;
-use nom::bytes::complete::{take, take_till};
+use nom::bytes::complete::take_till;
 use nom::number::complete::{be_f32, be_f64, be_i16, be_u8, be_u16, be_u32};
 
 use crate::error::Log;
@@ -161,8 +161,9 @@ impl<'a> Fields<'a> {
         if self.chunk.is_form { self.chunk.children() } else { Children { rest: self.rest, parent: self.chunk } }
     }
 
+    #[inline]
     pub fn bytes(&mut self, count: usize) -> Read<&'a [u8]> {
-        self.run(take(count))
+        self.rest.split_off(..count).ok_or(Short)
     }
 
     pub fn id(&mut self) -> Read<Id> {

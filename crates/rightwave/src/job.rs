@@ -161,7 +161,7 @@ impl<'a> Run<'a> {
 }
 
 pub fn read_source(path: &Path) -> Result<Source, Diagnostic> {
-    let bytes = files::read(path).map_err(|error| match error.kind() {
+    let bytes = files::read_in_parallel(path).map_err(|error| match error.kind() {
         std::io::ErrorKind::FileTooLarge => Diagnostic::new(Code::LimitExceeded, error.to_string()),
         _ => Diagnostic::new(Code::InputUnreadable, format!("the file cannot be read: {error}")),
     })?;

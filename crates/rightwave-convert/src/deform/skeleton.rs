@@ -113,6 +113,9 @@ impl Skeleton {
 
 fn add_skelegons(bones: &mut Vec<RestBone>, layer: &Layer, object: &Object, context: &mut Context) -> Result<()> {
     let polygons = &layer.polygons;
+    if !polygons.has(PolygonKind::Bone) {
+        return Ok(());
+    }
     let skelegons: Vec<(u32, [u32; 2])> = (0..polygons.len())
         .filter(|&polygon| polygons.kinds[polygon] == PolygonKind::Bone)
         .filter_map(|polygon| Some((polygon as u32, polygons.points(polygon).try_into().ok()?)))

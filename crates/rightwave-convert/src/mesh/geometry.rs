@@ -4,14 +4,18 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::{Add, Mul};
 
+use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
 use rightwave_parse::Text;
 use rightwave_parse::object::{Layer, MapKind, PolygonTags, Polygons, VertexMap};
 
 /// A value that subdivision can average.
-pub trait Blend: Copy + Default + PartialEq + Send + Sync + Add<Output = Self> + Mul<f32, Output = Self> {}
+pub trait Blend:
+    'static + Copy + Default + PartialEq + Send + Sync + Add<Output = Self> + Mul<f32, Output = Self>
+{
+}
 
-impl<T: Copy + Default + PartialEq + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Blend for T {}
+impl<T: 'static + Copy + Default + PartialEq + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Blend for T {}
 
 /// A vertex colour. Where the map has no value the surface's colour shows, so coverage is kept apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,15 +43,30 @@ impl Mul<f32> for Tint {
 
 /// A value for every corner.
 #[derive(Clone, Debug)]
-pub struct CornerMap<T> {
+pub struct CornerMap<'a, T: Blend> {
     pub name: Text,
     /// One for each point, and then those of the corners that differ from their point.
-    pub values: Vec<T>,
+    pub values: Cow<'a, [T]>,
     /// Each corner's position in `values`; empty if every corner has its point's value.
     pub slots: Vec<u32>,
 }
 
-impl<T: Blend> CornerMap<T> {
+impl<'a, T: Blend> CornerMap<'a, T> {
+    /// Like [`Self::new`] for plain vectors, which need no copy if the map lists every point in order.
+    fn of_vectors(map: &'a VertexMap, layer: &Layer, read: impl Fn(&[f32]) -> T) -> Self
+    where
+        T: Pod,
+    {
+        let is_laid_out = map.dimension * size_of::<f32>() == size_of::<T>()
+            && map.corners.is_empty()
+            && map.points.len() == layer.points.len()
+            && map.points.iter().zip(0..).fold(true, |in_order, (&point, place)| in_order & (point == place));
+        match bytemuck::try_cast_slice(&map.point_values) {
+            Ok(values) if is_laid_out => Self { name: map.name.clone(), values: values.into(), slots: Vec::new() },
+            _ => Self::new(map, layer, read),
+        }
+    }
+
     fn new(map: &VertexMap, layer: &Layer, read: impl Fn(&[f32]) -> T) -> Self {
         let mut values = Vec::with_capacity(layer.points.len() + map.corners.len());
         values.resize(layer.points.len(), T::default());
@@ -70,7 +89,7 @@ impl<T: Blend> CornerMap<T> {
             }
             values.push(value);
         }
-        Self { name: map.name.clone(), values, slots }
+        Self { name: map.name.clone(), values: values.into(), slots }
     }
 
     /// The point's own value for a corner that does not exist.
@@ -86,10 +105,10 @@ pub struct Geometry<'a> {
     pub polygons: Cow<'a, Polygons>,
     /// Each polygon's smoothing group; empty if there are none.
     pub groups: Vec<u32>,
-    pub uv_maps: Vec<CornerMap<Vec2>>,
-    pub color_maps: Vec<CornerMap<Tint>>,
+    pub uv_maps: Vec<CornerMap<'a, Vec2>>,
+    pub color_maps: Vec<CornerMap<'a, Tint>>,
     /// Zero where a corner has no normal of its own.
-    pub normal_maps: Vec<CornerMap<Vec3>>,
+    pub normal_maps: Vec<CornerMap<'a, Vec3>>,
 }
 
 impl<'a> Geometry<'a> {
@@ -108,9 +127,9 @@ impl<'a> Geometry<'a> {
             points: Cow::Borrowed(&layer.points),
             polygons: Cow::Borrowed(&layer.polygons),
             groups,
-            uv_maps: maps(MapKind::Uv).map(|map| CornerMap::new(map, layer, Vec2::from_slice)).collect(),
+            uv_maps: maps(MapKind::Uv).map(|map| CornerMap::of_vectors(map, layer, Vec2::from_slice)).collect(),
             color_maps: maps(MapKind::Color).map(|map| CornerMap::new(map, layer, tint)).collect(),
-            normal_maps: maps(MapKind::Normal).map(|map| CornerMap::new(map, layer, Vec3::from_slice)).collect(),
+            normal_maps: maps(MapKind::Normal).map(|map| CornerMap::of_vectors(map, layer, Vec3::from_slice)).collect(),
         }
     }
 

@@ -2,7 +2,10 @@
 
 mod catmull_clark;
 mod editor;
+mod elements;
+mod faces;
 mod geometry;
+mod lanes;
 mod normals;
 mod parts;
 mod pipeline;

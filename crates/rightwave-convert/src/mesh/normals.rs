@@ -3,11 +3,13 @@
 //! A corner's normal is the plain average of its polygon's and those of the polygons at the same
 //! point that also smooth, and that lie within its own surface's smoothing angle.
 
+use std::ops::Range;
+
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 use rightwave_parse::object::Polygons;
 
 use super::geometry::CornerMap;
+use super::lanes::{LANES, Lanes};
 use super::parts::Parts;
 
 /// Up to this many polygons at a point are compared pair by pair.
@@ -19,34 +21,6 @@ const CANCELLED: f32 = 1e-10;
 #[inline]
 pub fn unit(vector: Vec3) -> Option<Vec3> {
     vector.as_dvec3().try_normalize().map(|unit| unit.as_vec3())
-}
-
-/// The unit normal at a polygon's first corner, or zero if the polygon has no area.
-#[inline]
-pub fn face_normal(points: &[u32], positions: &[[f32; 3]]) -> Vec3 {
-    let [first, second, .., last] = *points else { return Vec3::ZERO };
-    let at = |point: u32| Vec3::from(positions[point as usize]).as_dvec3();
-    let origin = at(first);
-    let (leaving, arriving) = (at(second) - origin, at(last) - origin);
-    let corner = leaving.cross(arriving);
-    let area = match *points {
-        [_, _, _] => corner,
-        [_, _, third, _] => (at(third) - origin).cross(arriving - leaving),
-        _ => points[1..].windows(2).map(|pair| (at(pair[0]) - origin).cross(at(pair[1]) - origin)).sum(),
-    };
-    // A first corner that is reflex or straight would point the wrong way, or any way.
-    let is_sound =
-        corner.dot(area) > 0.0 && corner.length_squared() > 1e-8 * leaving.length_squared() * arriving.length_squared();
-    let normal: DVec3 = if is_sound || area == DVec3::ZERO { corner } else { area };
-    normal.normalize_or_zero().as_vec3()
-}
-
-pub fn face_normals(polygons: &Polygons, positions: &[[f32; 3]]) -> Vec<Vec3> {
-    (0..polygons.len())
-        .into_par_iter()
-        .with_min_len(4096)
-        .map(|polygon| face_normal(polygons.points(polygon), positions))
-        .collect()
 }
 
 /// A corner, seen from its point.
@@ -67,17 +41,12 @@ impl Adjacency {
         // Counted two places on, so that filling moves each start into its place.
         let mut starts = vec![0u32; point_count + 2];
         polygons.corners.iter().for_each(|&point| starts[point as usize + 2] += 1);
-        let with_parts = || {
-            polygons
-                .starts
-                .windows(2)
-                .zip(&parts.of_polygon)
-                .map(|(ends, &part)| (&polygons.corners[ends[0] as usize..ends[1] as usize], part))
-        };
-        if parts.list.iter().map(|part| part.polygons.len()).sum::<usize>() < polygons.len() {
-            with_parts()
-                .filter(|(_, part)| *part == Parts::NONE)
-                .flat_map(|(points, _)| points)
+        let all =
+            || (0..).zip(polygons.starts.windows(2).map(|ends| &polygons.corners[ends[0] as usize..ends[1] as usize]));
+        if parts.list.iter().map(|part| part.polygon_count).sum::<usize>() < polygons.len() {
+            all()
+                .filter(|&(polygon, _)| parts.of(polygon) == Parts::NONE)
+                .flat_map(|(_, points)| points)
                 .for_each(|&point| starts[point as usize + 2] -= 1);
         }
         let mut total = 0;
@@ -86,10 +55,10 @@ impl Adjacency {
             *start = total;
         }
         let mut at_points = vec![0; total as usize];
-        for (polygon, (points, _)) in with_parts().enumerate().filter(|(_, (_, part))| *part != Parts::NONE) {
+        for (polygon, points) in all().filter(|&(polygon, _)| parts.of(polygon) != Parts::NONE) {
             for &point in points {
                 let next = &mut starts[point as usize + 1];
-                at_points[*next as usize] = polygon as u32;
+                at_points[*next as usize] = polygon;
                 *next += 1;
             }
         }
@@ -120,7 +89,7 @@ pub struct Smoothing<'a> {
     /// The cosine of its smoothing angle; `None` if it is flat.
     pub limit: Option<f32>,
     /// Normals that take the place of computed ones.
-    pub map: Option<&'a CornerMap<Vec3>>,
+    pub map: Option<&'a CornerMap<'a, Vec3>>,
     /// Lines and points all get the same normal, so that it splits none of their vertices.
     pub is_face: bool,
 }
@@ -154,32 +123,76 @@ pub struct Scratch {
     pub normals: Vec<Vec3>,
 }
 
-impl Smoother<'_> {
-    /// The part and normal of all the corners at a point, in the common case that it is quick to see they share them.
+/// What [`Smoother::shared_normals`] finds.
+pub struct SharedNormals {
+    /// [`Parts::NONE`] where the corners may differ.
+    pub parts: [u32; LANES],
+    pub normals: Lanes<1>,
+}
+
+impl SharedNormals {
     #[inline]
-    pub fn shared_normal(&self, polygons: &[u32]) -> Option<(u32, Vec3)> {
-        const MOST: usize = 8;
-        let part = self.parts.of_polygon[*polygons.first()? as usize];
-        let Smoothing { limit: Some(limit), map: None, .. } = self.smoothing[part as usize] else { return None };
-        if polygons.len() > MOST || !self.groups.is_empty() {
-            return None;
+    pub fn get(&self, lane: usize) -> Option<(u32, Vec3)> {
+        (self.parts[lane] != Parts::NONE).then(|| (self.parts[lane], self.normals.get(lane, 0)))
+    }
+}
+
+impl Smoother<'_> {
+    /// For up to [`LANES`] points, the part and normal of all the corners at each, in the common case
+    /// that it is quick to see they share them.
+    pub fn shared_normals(&self, adjacency: &Adjacency, points: Range<usize>) -> SharedNormals {
+        let starts = &adjacency.starts[points.start..=points.end];
+        // Meshes of quads need only half the room.
+        if starts.windows(2).fold(true, |few, ends| few & (ends[1] - ends[0] <= 4)) {
+            self.share::<4>(starts, &adjacency.polygons)
+        } else {
+            self.share::<8>(starts, &adjacency.polygons)
         }
-        let (mut normals, mut sum, mut previous) = ([Vec3::ZERO; MOST], Vec3::ZERO, u32::MAX);
-        let mut agree = true;
-        for (index, &polygon) in polygons.iter().enumerate() {
-            let normal = self.face_normals[polygon as usize];
-            agree &= (polygon != previous) & (self.parts.of_polygon[polygon as usize] == part);
-            agree = normals[..index].iter().fold(agree, |agree, other| agree & (other.dot(normal) >= limit));
-            (normals[index], sum, previous) = (normal, sum + normal, polygon);
+    }
+
+    fn share<const N: usize>(&self, starts: &[u32], at_points: &[u32]) -> SharedNormals {
+        let mut shared = SharedNormals { parts: [Parts::NONE; LANES], normals: Lanes::zeros() };
+        if !self.groups.is_empty() {
+            return shared;
         }
-        (agree && sum.length_squared() > CANCELLED).then(|| (part, sum.normalize()))
+        let (mut faces, mut limits, mut counts) = (Lanes::<N>::zeros(), [0.0; LANES], [0; LANES]);
+        for (lane, ends) in (0..LANES).zip(starts.windows(2)) {
+            let polygons = &at_points[ends[0] as usize..ends[1] as usize];
+            let Some(&first) = polygons.first().filter(|_| polygons.len() <= N) else { continue };
+            let part = self.parts.of(first);
+            let Smoothing { limit: Some(limit), map: None, .. } = self.smoothing[part as usize] else { continue };
+            let (mut previous, mut are_alike) = (u32::MAX, true);
+            // A loop of a fixed length unrolls.
+            for slot in 0..N {
+                let Some(&polygon) = polygons.get(slot) else { break };
+                are_alike &= (polygon != previous) & (self.parts.of(polygon) == part);
+                faces.set(lane, slot, self.face_normals[polygon as usize]);
+                previous = polygon;
+            }
+            (limits[lane], counts[lane]) = (limit, polygons.len() as u32);
+            shared.parts[lane] = if are_alike { part } else { Parts::NONE };
+        }
+        for slot in 1..N {
+            for earlier in 0..slot {
+                for (lane, part) in shared.parts.iter_mut().enumerate() {
+                    let is_near = faces.get(lane, earlier).dot(faces.get(lane, slot)) >= limits[lane];
+                    *part = if is_near | (slot as u32 >= counts[lane]) { *part } else { Parts::NONE };
+                }
+            }
+        }
+        for (lane, part) in shared.parts.iter_mut().enumerate() {
+            let sum = (0..N).fold(Vec3::ZERO, |sum, slot| sum + faces.get(lane, slot));
+            *part = if sum.length_squared() > CANCELLED { *part } else { Parts::NONE };
+            shared.normals.set(lane, 0, sum * sum.length_squared().sqrt().recip());
+        }
+        shared
     }
 
     /// Fills `scratch.normals` with one unit normal for each of `uses`.
     #[inline]
     pub fn normals_at(&self, point: u32, uses: &[Use], scratch: &mut Scratch) {
         let Scratch { neighbours, normals } = scratch;
-        let smoothing = |polygon: u32| self.smoothing[self.parts.of_polygon[polygon as usize] as usize];
+        let smoothing = |polygon: u32| self.smoothing[self.parts.of(polygon) as usize];
         let group = |polygon: u32| self.groups.get(polygon as usize).copied().unwrap_or(0);
         neighbours.clear();
         normals.clear();
@@ -265,7 +278,11 @@ impl Cluster {
 }
 
 /// A stored normal map, if it agrees with the faces as it is or with z negated, as Modo writes it.
-pub fn trusted_map(map: &CornerMap<Vec3>, polygons: &Polygons, face_normals: &[Vec3]) -> Option<CornerMap<Vec3>> {
+pub fn trusted_map(
+    map: &CornerMap<Vec3>,
+    polygons: &Polygons,
+    face_normals: &[Vec3],
+) -> Option<CornerMap<'static, Vec3>> {
     const LEAST_AGREEMENT: f64 = 0.5;
     let (mut products, mut count) = (DVec3::ZERO, 0.0);
     for (polygon, face) in face_normals.iter().enumerate().filter(|(_, face)| **face != Vec3::ZERO) {
@@ -280,6 +297,7 @@ pub fn trusted_map(map: &CornerMap<Vec3>, polygons: &Polygons, face_normals: &[V
     let mirror = |normal: DVec3| if is_mirrored { crate::handedness::point(normal) } else { normal };
     (mirror(products).element_sum() >= LEAST_AGREEMENT * count).then(|| CornerMap {
         values: map.values.iter().map(|normal| mirror(normal.as_dvec3()).as_vec3()).collect(),
-        ..map.clone()
+        name: map.name.clone(),
+        slots: map.slots.clone(),
     })
 }

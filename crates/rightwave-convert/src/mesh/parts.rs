@@ -1,58 +1,98 @@
 //! Sorts polygons into parts: one for each surface and kind of element.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use rightwave_model::{Code, Topology};
 use rightwave_parse::object::{PolygonKind, Polygons};
 
 use crate::context::Context;
 
+/// The most polygons in a run, so that runs can be shared out as work.
+pub const LONGEST_RUN: usize = 1 << 11;
+
 /// The polygons of one surface that are drawn the same way. Each becomes a shape.
 pub struct Part {
     pub tag: u32,
     pub topology: Topology,
-    pub polygons: Vec<u32>,
+    /// Of consecutive polygons, in order.
+    pub runs: Vec<Range<u32>>,
+    pub polygon_count: usize,
+}
+
+impl Part {
+    pub fn polygons(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().cloned().flatten().map(|polygon| polygon as usize)
+    }
 }
 
 pub struct Parts {
     /// In order of their first polygon.
     pub list: Vec<Part>,
-    /// Each polygon's position in `list`, or [`Parts::NONE`].
-    pub of_polygon: Vec<u32>,
+    /// What [`Parts::of`] gives. It ends with the last polygon that is not in the first part.
+    of_polygon: Vec<u32>,
+}
+
+fn topology(polygons: &Polygons, polygon: usize) -> Option<Topology> {
+    match (polygons.kinds[polygon], polygons.range(polygon).len()) {
+        (PolygonKind::Bone | PolygonKind::Other, _) | (_, 0) => None,
+        (_, 1) => Some(Topology::Points),
+        (PolygonKind::Curve, _) | (_, 2) => Some(Topology::Lines),
+        _ => Some(Topology::Triangles),
+    }
+}
+
+/// How many of the polygons from `first` on are like it in kind, surface and topology, up to [`LONGEST_RUN`].
+fn run_length(polygons: &Polygons, first: usize) -> usize {
+    /// So many are compared at once, which the compiler can vectorise.
+    const STEP: usize = 32;
+    let Polygons { starts, kinds, surfaces, .. } = polygons;
+    let (kind, tag, corners) = (kinds[first], surfaces[first], (starts[first + 1] - starts[first]).min(3));
+    let are_alike = |range: Range<usize>| {
+        let sizes = starts[range.start + 1..].iter().zip(&starts[range.clone()]).map(|(end, start)| end - start);
+        let polygons = kinds[range.clone()].iter().zip(&surfaces[range]).zip(sizes);
+        polygons.fold(true, |all, ((&a, &b), size)| all & (a == kind) & (b == tag) & (size.min(3) == corners))
+    };
+    let (mut end, limit) = (first + 1, kinds.len().min(first + LONGEST_RUN));
+    while end < limit && are_alike(end..end + 1) {
+        end += if end + STEP <= limit && are_alike(end..end + STEP) { STEP } else { 1 };
+    }
+    end - first
 }
 
 impl Parts {
     /// For a polygon that is not drawn.
     pub const NONE: u32 = u32::MAX;
 
+    /// A polygon's position in `list`, or [`Parts::NONE`].
+    #[inline]
+    pub fn of(&self, polygon: u32) -> u32 {
+        self.of_polygon.get(polygon as usize).copied().unwrap_or(0)
+    }
+
     pub fn new(polygons: &Polygons, place: &str, context: &mut Context) -> Self {
-        let mut parts = Self { list: Vec::new(), of_polygon: Vec::with_capacity(polygons.len()) };
+        let mut parts = Self { list: Vec::new(), of_polygon: Vec::new() };
         let mut positions = HashMap::new();
-        let mut latest = None;
-        let (mut curves, mut unknown) = (0, 0);
-        for (polygon, (&kind, &tag)) in polygons.kinds.iter().zip(&polygons.surfaces).enumerate() {
-            curves += usize::from(kind == PolygonKind::Curve);
-            unknown += usize::from(kind == PolygonKind::Other);
-            let topology = match (kind, polygons.range(polygon).len()) {
-                (PolygonKind::Bone | PolygonKind::Other, _) | (_, 0) => {
-                    parts.of_polygon.push(Self::NONE);
-                    continue;
-                }
-                (_, 1) => Topology::Points,
-                (PolygonKind::Curve, _) | (_, 2) => Topology::Lines,
-                _ => Topology::Triangles,
-            };
-            // Neighbours in the file nearly always share a surface, which saves the look-up.
-            let position = match latest {
-                Some((key, position)) if key == (tag, topology) => position,
-                _ => *positions.entry((tag, topology)).or_insert_with(|| {
-                    parts.list.push(Part { tag, topology, polygons: Vec::new() });
+        let (mut first, mut curves, mut unknown) = (0, 0, 0);
+        while first < polygons.len() {
+            let (kind, tag, count) = (polygons.kinds[first], polygons.surfaces[first], run_length(polygons, first));
+            curves += if kind == PolygonKind::Curve { count } else { 0 };
+            unknown += if kind == PolygonKind::Other { count } else { 0 };
+            let position = topology(polygons, first).map_or(Self::NONE, |topology| {
+                let position = *positions.entry((tag, topology)).or_insert_with(|| {
+                    parts.list.push(Part { tag, topology, runs: Vec::new(), polygon_count: 0 });
                     parts.list.len() - 1
-                }),
-            };
-            latest = Some(((tag, topology), position));
-            parts.list[position].polygons.push(polygon as u32);
-            parts.of_polygon.push(position as u32);
+                });
+                parts.list[position].runs.push(first as u32..(first + count) as u32);
+                parts.list[position].polygon_count += count;
+                position as u32
+            });
+            if position != 0 {
+                parts.of_polygon.reserve(polygons.len() - parts.of_polygon.len());
+                parts.of_polygon.resize(first, 0);
+                parts.of_polygon.resize(first + count, position);
+            }
+            first += count;
         }
         let diagnostics = &mut context.diagnostics;
         diagnostics.add_times(

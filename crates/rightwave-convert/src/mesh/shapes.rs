@@ -3,25 +3,20 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use rightwave_model::color::to_linear;
-use rightwave_model::{Attribute, Code, Influences, Shape, Topology};
+use rightwave_model::{Attribute, Code, Influences, MorphTarget, Shape, Topology};
 use rightwave_parse::object::PolygonKind;
 
 use super::editor::Editor;
+use super::elements::{Cutter, Elements, Move};
+use super::faces::faces;
 use super::geometry::{CornerMap, Geometry, Tint};
-use super::normals::{Adjacency, Smoother, Smoothing, face_normals, trusted_map};
+use super::normals::{Adjacency, Smoother, Smoothing, trusted_map};
 use super::parts::{Part, Parts};
-use super::pipeline::in_order;
 use super::project::project;
-use super::triangulate::{Corner, Triangles, Triangulator};
-use super::vertices::{CornerVertices, Vertices, Welder};
+use super::triangulate::Triangles;
+use super::vertices::{Vertices, Welder};
 use crate::context::Context;
 use crate::surface::{Coordinates, Look, VertexColor};
-
-/// Vertices and polygons per parallel task.
-const CHUNK: usize = 1 << 13;
-const POLYGON_CHUNK: usize = 1 << 11;
-/// Detail polygons are lifted off their parent by this share of the mesh's size.
-const DETAIL_LIFT: f32 = 2e-4;
 
 /// How the points of a geometry are, and can be, moved.
 pub struct Deformed<'a> {
@@ -47,25 +42,23 @@ pub fn shapes(
 ) -> Vec<Option<Shape>> {
     let polygons = &*geometry.polygons;
     let positions = deformed.positions.unwrap_or(&geometry.points);
-    let (normals, adjacency) =
-        rayon::join(|| face_normals(polygons, positions), || Adjacency::new(polygons, parts, positions.len()));
+    let ((normals, convex), adjacency) =
+        rayon::join(|| faces(polygons, positions), || Adjacency::new(polygons, parts, positions.len()));
     // Stored normals belong to the undeformed mesh.
     let normal_maps =
         if deformed.positions.is_none() { normal_maps(geometry, &normals, place, context) } else { Vec::new() };
     let smoothing: Vec<_> =
         parts.list.iter().zip(looks).map(|(part, look)| smoothing(part, look, &normal_maps)).collect();
-    let is_detail = |polygon: usize| polygons.kinds[polygon] == PolygonKind::Detail;
-    let has_details = polygons.kinds.contains(&PolygonKind::Detail);
+    let is_detail = |polygon: u32| polygons.kinds[polygon as usize] == PolygonKind::Detail;
+    let has_details = polygons.has(PolygonKind::Detail);
     // Flat polygons that share a plane at rest need not under a morph.
-    let can_fold = |polygon: usize| {
+    let can_fold = |polygon: u32| {
         let is_flat = |part: usize| parts.list[part].topology == Topology::Triangles && smoothing[part].limit.is_none();
-        deformed.morph_count > 0
-            && parts.of_polygon[polygon] != Parts::NONE
-            && is_flat(parts.of_polygon[polygon] as usize)
+        deformed.morph_count > 0 && parts.of(polygon) != Parts::NONE && is_flat(parts.of(polygon) as usize)
     };
     let is_resized = deformed.polygon_size != 1.0;
     let isolated: Vec<bool> = if is_resized || has_details || deformed.morph_count > 0 {
-        (0..polygons.len()).map(|p| is_resized || is_detail(p) || can_fold(p)).collect()
+        (0..polygons.len() as u32).map(|p| is_resized || is_detail(p) || can_fold(p)).collect()
     } else {
         Vec::new()
     };
@@ -77,7 +70,13 @@ pub fn shapes(
     for morph in (0..deformed.morph_count).into_par_iter().map(morph).collect::<Vec<_>>() {
         targets.iter_mut().zip(morph).for_each(|(targets, target)| targets.push(target));
     }
-    drop(adjacency);
+    // Fresh memory is the largest cost of a large mesh, so each step frees its own before the next.
+    drop((adjacency, normals));
+    let cutter = Cutter::new(polygons, positions, corner_vertices, convex, deformed.polygon_size);
+    let elements: Vec<_> = parts.list.par_iter().map(|part| cutter.elements(part)).collect();
+    drop(cutter);
+    let count = |fault: fn(&Triangles) -> usize| elements.iter().map(|elements| fault(&elements.triangles)).sum();
+    let (degenerate, crossing) = (count(|all| all.degenerate), count(|all| all.self_crossing));
 
     let names = |maps: Vec<&rightwave_parse::Text>, context: &mut Context| {
         maps.into_iter().map(|name| context.name(name)).collect()
@@ -86,30 +85,25 @@ pub fn shapes(
         geometry,
         positions,
         deformed,
-        corner_vertices: &corner_vertices,
         uv_names: names(geometry.uv_maps.iter().map(|map| &map.name).collect(), context),
         color_names: names(geometry.color_maps.iter().map(|map| &map.name).collect(), context),
-        lift: if has_details { DETAIL_LIFT * size(positions) } else { 0.0 },
-        face_normals: &normals,
     };
-    let build = |(((part, look), vertices), targets): (((&Part, &&Look), Vertices), _)| {
-        builder.shape(part, look, vertices, targets)
-    };
-    let built: Vec<_> = parts.list.par_iter().zip(looks).zip(welded).zip(targets).map(build).collect();
-    let [degenerate, crossing] = [0, 1].map(|fault| built.iter().map(|(_, faults)| faults[fault]).sum());
     context.diagnostics.add_times(degenerate, Code::PolygonDegenerate, place, "a polygon has no area, and is left out");
     let message = "a polygon's outline crosses itself; its triangles cover all of it, and may cover more";
     context.diagnostics.add_times(crossing, Code::PolygonSelfCrossing, place, message);
-    built.into_iter().map(|(shape, _)| Some(shape).filter(|shape| !shape.indices.is_empty())).collect()
+    (&parts.list, looks, welded, elements, targets)
+        .into_par_iter()
+        .map(|(part, look, vertices, elements, targets)| builder.shape(part, look, vertices, elements, targets))
+        .map(|shape| Some(shape).filter(|shape| !shape.indices.is_empty()))
+        .collect()
 }
 
-fn size(positions: &[[f32; 3]]) -> f32 {
-    let (low, high) =
-        positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| (low.min(at.into()), high.max(at.into())));
-    (high - low).max_element()
-}
-
-fn normal_maps(geometry: &Geometry, face_normals: &[Vec3], place: &str, context: &mut Context) -> Vec<CornerMap<Vec3>> {
+fn normal_maps(
+    geometry: &Geometry,
+    face_normals: &[Vec3],
+    place: &str,
+    context: &mut Context,
+) -> Vec<CornerMap<'static, Vec3>> {
     let trusted = geometry.normal_maps.iter().filter_map(|map| {
         let trusted = trusted_map(map, &geometry.polygons, face_normals);
         if trusted.is_none() {
@@ -137,39 +131,25 @@ struct Builder<'a> {
     geometry: &'a Geometry<'a>,
     positions: &'a [[f32; 3]],
     deformed: &'a Deformed<'a>,
-    corner_vertices: &'a CornerVertices,
     uv_names: Vec<String>,
     color_names: Vec<String>,
-    lift: f32,
-    face_normals: &'a [Vec3],
-}
-
-fn gather<T: Send>(vertices: &Vertices, value: impl Fn(u32, u32) -> T + Sync) -> Vec<T> {
-    vertices
-        .corners
-        .par_iter()
-        .zip(&vertices.points)
-        .with_min_len(CHUNK)
-        .map(|(&corner, &point)| value(corner, point))
-        .collect()
 }
 
 impl Builder<'_> {
-    /// A shape, and how many of its polygons were degenerate and self-crossing.
     fn shape(
         &self,
         part: &Part,
         look: &Look,
         vertices: Vertices,
-        targets: Vec<rightwave_model::MorphTarget>,
-    ) -> (Shape, [usize; 2]) {
-        let Triangles { indices, fans, degenerate, self_crossing } = self.elements(part);
+        Elements { triangles: Triangles { indices, fans, .. }, moves }: Elements,
+        targets: Vec<MorphTarget>,
+    ) -> Shape {
         let is_projected = look.mappings.iter().any(|mapping| !matches!(mapping.coordinates, Coordinates::Map(_)));
         let rest =
-            if is_projected { gather(&vertices, |_, point| self.geometry.points[point as usize]) } else { Vec::new() };
+            if is_projected { vertices.gather(|_, point| self.geometry.points[point as usize]) } else { Vec::new() };
         let mut shape = Shape {
             topology: part.topology,
-            positions: gather(&vertices, |_, point| self.positions[point as usize]),
+            positions: vertices.gather(|_, point| self.positions[point as usize]),
             uv_sets: self.uv_sets(look, &vertices),
             color_sets: self.color_sets(look, &vertices),
             influences: self.deformed.influences.map(|all| all.select(&vertices.points)).unwrap_or_default(),
@@ -180,45 +160,14 @@ impl Builder<'_> {
             indices,
             fans,
         };
-        if self.lift > 0.0 || self.deformed.polygon_size != 1.0 {
-            self.move_polygons(part, &mut shape);
+        for Move { vertex, to } in moves {
+            (shape.positions[vertex as usize], shape.points[vertex as usize]) = (to.into(), Shape::NO_POINT);
         }
         let mut editor = Editor { shape: &mut shape, rest };
         for (set, mapping) in look.mappings.iter().enumerate() {
             project(&mut editor, mapping, set);
         }
-        (shape, [degenerate, self_crossing])
-    }
-
-    fn elements(&self, part: &Part) -> Triangles {
-        let polygons = &*self.geometry.polygons;
-        let corners = |polygon: &u32| polygons.range(*polygon as usize);
-        let vertex = |corner: usize| self.corner_vertices.get(corner, polygons.corners[corner]);
-        if part.topology != Topology::Triangles {
-            let ranges = part.polygons.iter().map(corners);
-            let indices = match part.topology {
-                Topology::Points => ranges.map(|range| vertex(range.start)).collect(),
-                _ => ranges
-                    .flat_map(|range| range.start + 1..range.end)
-                    .flat_map(|end| [vertex(end - 1), vertex(end)])
-                    .collect(),
-            };
-            return Triangles { indices, ..Triangles::default() };
-        }
-        let triangulate = |chunk: std::ops::Range<usize>, triangulator: &mut Triangulator| {
-            for range in part.polygons[chunk].iter().map(corners) {
-                let corner = |step: usize, point: u32| Corner {
-                    vertex: self.corner_vertices.get(range.start + step, point),
-                    position: self.positions[point as usize].into(),
-                };
-                triangulator.add(&polygons.corners[range.clone()], corner);
-            }
-        };
-        let mut all = Triangles::default();
-        all.indices.reserve(6 * part.polygons.len());
-        all.fans.reserve(part.polygons.len());
-        in_order(part.polygons.len(), POLYGON_CHUNK, triangulate, |triangulator| all.append(&mut triangulator.out));
-        all
+        shape
     }
 
     /// The sets that the material samples, and then every other map that reaches the part.
@@ -229,7 +178,7 @@ impl Builder<'_> {
                 maps.iter().position(|map| matches!(&mapping.coordinates, Coordinates::Map(name) if *name == map.name));
             let stored = |corner, point| found.map_or(Vec2::ZERO, |found| maps[found].get(corner, point));
             let name = found.map_or(mapping.coordinates.kind(), |found| &self.uv_names[found]).to_string();
-            Attribute { name, values: gather(vertices, |corner, point| mapping.uv(stored(corner, point).into())) }
+            Attribute { name, values: vertices.gather(|corner, point| mapping.uv(stored(corner, point).into())) }
         });
         let others = maps
             .iter()
@@ -237,7 +186,7 @@ impl Builder<'_> {
             .filter(|(map, _)| !look.mappings.iter().any(|mapping| mapping.is_map(&map.name)));
         let others = others.map(|(map, name)| Attribute {
             name: name.clone(),
-            values: gather(vertices, |corner, point| map.get(corner, point).into()),
+            values: vertices.gather(|corner, point| map.get(corner, point).into()),
         });
         sampled.chain(others.filter(|set| set.values.iter().any(|&uv| uv != [0.0; 2]))).collect()
     }
@@ -247,7 +196,7 @@ impl Builder<'_> {
         let set = |map: Option<&CornerMap<Tint>>,
                    name: &str,
                    VertexColor { intensity, base, is_display, .. }: &VertexColor| {
-            let values = gather(vertices, |corner, point| {
+            let values = vertices.gather(|corner, point| {
                 let Tint { rgba, coverage } = map.map(|map| map.get(corner, point)).unwrap_or_default();
                 let color = (*base + (rgba.truncate() - *base * coverage) * *intensity).clamp(Vec3::ZERO, Vec3::ONE);
                 if *is_display { color.map(to_linear) } else { color }
@@ -269,24 +218,5 @@ impl Builder<'_> {
             sets.insert(0, set(map, name, look.vertex_color.as_ref().unwrap_or(&plain)));
         }
         sets
-    }
-
-    /// Lifts detail polygons and resizes all. Each has vertices of its own for this.
-    fn move_polygons(&self, part: &Part, shape: &mut Shape) {
-        let (polygons, size) = (&self.geometry.polygons, self.deformed.polygon_size);
-        let at = |point: u32| Vec3::from(self.positions[point as usize]);
-        for polygon in part.polygons.iter().map(|&polygon| polygon as usize) {
-            let lift = if polygons.kinds[polygon] == PolygonKind::Detail { self.lift } else { 0.0 };
-            if lift == 0.0 && size == 1.0 {
-                continue;
-            }
-            let points = polygons.points(polygon);
-            let center = points.iter().map(|&point| at(point)).sum::<Vec3>() / points.len() as f32;
-            for (corner, &point) in polygons.range(polygon).zip(points) {
-                let vertex = self.corner_vertices.get(corner, point) as usize;
-                shape.positions[vertex] = (center.lerp(at(point), size) + self.face_normals[polygon] * lift).into();
-                shape.points[vertex] = Shape::NO_POINT;
-            }
-        }
     }
 }

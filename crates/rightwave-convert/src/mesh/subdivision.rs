@@ -34,6 +34,9 @@ pub struct Cage {
 impl Cage {
     /// `level` is the scene's render level, if there is a scene and it has one.
     pub fn of(Layer { polygons, maps, .. }: &Layer, level: Option<u32>) -> Self {
+        if !polygons.has(PolygonKind::Patch) && !polygons.has(PolygonKind::Subdivision) {
+            return Self::default();
+        }
         let (mut corners, mut is_catmull_clark) = (0, false);
         for polygon in (0..polygons.len()).filter(|&polygon| is_cage(polygons, polygon)) {
             corners += polygons.range(polygon).len();
@@ -255,10 +258,10 @@ impl Refiner<'_> {
 
     /// A map with seams is subdivided as a mesh of its own, cut along them. The seams' points are
     /// pinned, so that no island grows into its neighbour's part of the image.
-    fn map<T: Blend>(&self, map: &CornerMap<T>, subdivision: &Subdivision) -> CornerMap<T> {
+    fn map<T: Blend>(&self, map: &CornerMap<T>, subdivision: &Subdivision) -> CornerMap<'static, T> {
         let name = map.name.clone();
         if map.slots.is_empty() {
-            return CornerMap { name, values: subdivision.refine(&map.values), slots: Vec::new() };
+            return CornerMap { name, values: subdivision.refine(&map.values).into(), slots: Vec::new() };
         }
         /// More islands than this rarely meet at a point; beyond it, equal values stay apart.
         const MOST_COMPARED: usize = 32;
@@ -291,7 +294,7 @@ impl Refiner<'_> {
         let (stencils, fine) = self.refine(topology);
         CornerMap {
             name,
-            values: stencils.refine(&map.values),
+            values: stencils.refine(&map.values).into(),
             slots: self.corners(&map.slots, map.values.len(), fine.corners),
         }
     }

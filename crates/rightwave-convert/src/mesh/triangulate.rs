@@ -40,16 +40,17 @@ pub struct Triangulator {
 }
 
 impl Triangulator {
+    /// Adds a quad that is known to be convex.
+    #[inline]
+    pub fn add_convex_quad(&mut self, [a, b, c, d]: [u32; 4]) {
+        self.out.indices.extend_from_slice(&[a, b, c, a, c, d]);
+        self.out.fans.push(2);
+    }
+
     /// Adds a polygon of at least three points. `corner` gives each by its position and its point.
     #[inline]
     pub fn add(&mut self, points: &[u32], corner: impl Fn(usize, u32) -> Corner) {
-        if let [a, b, c, d] = *points {
-            let [a, b, c, d] = [corner(0, a), corner(1, b), corner(2, c), corner(3, d)];
-            if is_convex_quad([a.position, b.position, c.position, d.position]) {
-                self.out.indices.extend_from_slice(&[a.vertex, b.vertex, c.vertex, a.vertex, c.vertex, d.vertex]);
-                return self.out.fans.push(2);
-            }
-        } else if let [a, b, c] = *points {
+        if let [a, b, c] = *points {
             let [a, b, c] = [corner(0, a), corner(1, b), corner(2, c)];
             if a.position != b.position && b.position != c.position && c.position != a.position {
                 return self.add_fan(&[a, b, c]);
@@ -129,16 +130,6 @@ impl Triangulator {
             DVec2::new(point[(axis + 1) % 3], point[(axis + 2) % 3] * normal[axis].signum())
         }));
     }
-}
-
-/// Whether all four corners turn the way that the whole quad faces.
-#[inline]
-fn is_convex_quad([a, b, c, d]: [Vec3; 4]) -> bool {
-    let normal = (c - a).cross(d - b);
-    // The two corners on a diagonal share the quad's area, so each must have some of it and not all.
-    let shares = [(b - a).cross(d - a), (c - b).cross(a - b)].map(|corner| corner.dot(normal));
-    let whole = normal.length_squared();
-    shares.iter().all(|&share| share > 0.0 && share < whole)
 }
 
 /// Twice the signed area of a triangle.

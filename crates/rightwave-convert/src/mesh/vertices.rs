@@ -5,10 +5,13 @@
 use std::collections::HashMap;
 
 use glam::Vec3;
+use rayon::prelude::*;
 use rightwave_model::{MorphTarget, Topology};
 
+use super::faces::face_normal;
 use super::geometry::Geometry;
-use super::normals::{Adjacency, Scratch, Smoother, Use, face_normal};
+use super::lanes::LANES;
+use super::normals::{Adjacency, Scratch, Smoother, Use};
 use super::parts::{Part, Parts};
 use super::pipeline::in_order;
 
@@ -23,16 +26,25 @@ const FEW: usize = 64;
 #[derive(Default)]
 pub struct Vertices {
     pub points: Vec<u32>,
-    /// One of the corners that each vertex stands for.
-    pub corners: Vec<u32>,
+    /// One of the corners that each vertex stands for; empty if the geometry has no seams.
+    corners: Vec<u32>,
     pub normals: Vec<[f32; 3]>,
+}
+
+impl Vertices {
+    /// A value for each vertex, from its corner and point.
+    pub fn gather<T: Send>(&self, value: impl Fn(u32, u32) -> T + Sync) -> Vec<T> {
+        let corner = |vertex: usize| self.corners.get(vertex).copied().unwrap_or(ANY_CORNER.corner);
+        let points = self.points.par_iter().enumerate().with_min_len(4 * CHUNK);
+        points.map(|(vertex, &point)| value(corner(vertex), point)).collect()
+    }
 }
 
 /// Each corner's vertex within its part.
 pub struct CornerVertices {
     /// The one vertex of each point, or [`SPLIT`].
     of_point: Vec<u32>,
-    /// Set only for the corners of split points; the rest of it is never touched, and takes no memory.
+    /// Set only for the corners of split points; empty if there are none.
     of_corner: Vec<u32>,
 }
 
@@ -68,6 +80,7 @@ struct Welded {
     split: Vec<[u32; 2]>,
     uses: Vec<Use>,
     scratch: Scratch,
+    by_key: HashMap<Vec<u32>, usize>,
 }
 
 pub struct Welder<'a> {
@@ -81,13 +94,13 @@ pub struct Welder<'a> {
 impl Welder<'_> {
     pub fn weld(&self) -> (Vec<Vertices>, CornerVertices) {
         let (parts, point_count) = (self.smoother.parts, self.geometry.points.len());
-        let mut corner_vertices =
-            CornerVertices { of_point: vec![0; point_count], of_corner: vec![0; self.geometry.polygons.corners.len()] };
+        let seams = self.geometry.seams();
+        let mut corner_vertices = CornerVertices { of_point: Vec::with_capacity(point_count), of_corner: Vec::new() };
         let room = |part: &Part| {
-            let count = point_count.min(2 * part.polygons.len());
+            let count = point_count.min(2 * part.polygon_count);
             Vertices {
                 points: Vec::with_capacity(count),
-                corners: Vec::with_capacity(count),
+                corners: Vec::with_capacity(if seams.is_empty() { 0 } else { count }),
                 normals: Vec::with_capacity(count),
             }
         };
@@ -95,22 +108,29 @@ impl Welder<'_> {
         let mut numbers = Vec::new();
         // Numbering is the one step that must go in order.
         let mut number = |welded: &mut Welded| {
+            let CornerVertices { of_point, of_corner } = &mut corner_vertices;
             numbers.clear();
-            for vertex in welded.vertices.drain(..) {
-                let into = &mut result[vertex.part as usize];
-                corner_vertices.of_point[vertex.point as usize] = into.points.len() as u32;
-                numbers.push((vertex.point, into.points.len() as u32));
-                into.points.push(vertex.point);
-                into.corners.push(vertex.first.corner);
-                into.normals.push(vertex.normal.into());
+            for run in welded.vertices.chunk_by(|a, b| a.part == b.part) {
+                let into = &mut result[run[0].part as usize];
+                numbers.extend(into.points.len() as u32..(into.points.len() + run.len()) as u32);
+                into.points.extend(run.iter().map(|vertex| vertex.point));
+                into.normals.extend(run.iter().map(|vertex| vertex.normal.to_array()));
+                if !seams.is_empty() {
+                    into.corners.extend(run.iter().map(|vertex| vertex.first.corner));
+                }
+            }
+            of_point.resize(welded.vertices.last().map_or(of_point.len(), |last| last.point as usize + 1), 0);
+            welded.vertices.iter().zip(&numbers).for_each(|(vertex, &number)| of_point[vertex.point as usize] = number);
+            if of_corner.is_empty() && !welded.split.is_empty() {
+                *of_corner = vec![0; self.geometry.polygons.corners.len()];
             }
             for [corner, position] in welded.split.drain(..) {
-                let (point, vertex) = numbers[position as usize];
-                (corner_vertices.of_point[point as usize], corner_vertices.of_corner[corner as usize]) =
-                    (SPLIT, vertex);
+                of_point[welded.vertices[position as usize].point as usize] = SPLIT;
+                of_corner[corner as usize] = numbers[position as usize];
             }
+            welded.vertices.clear();
+            welded.by_key.clear();
         };
-        let seams = self.geometry.seams();
         in_order(point_count, CHUNK, |points, welded| self.weld_points(points, &seams, welded), &mut number);
         for (vertices, _) in result.iter_mut().zip(&parts.list).filter(|(_, part)| part.topology != Topology::Triangles)
         {
@@ -120,41 +140,52 @@ impl Welder<'_> {
     }
 
     fn weld_points(&self, points: std::ops::Range<usize>, seams: &[bool], welded: &mut Welded) {
-        let (Welded { vertices, split, uses, scratch }, polygons) = (welded, &self.geometry.polygons);
-        let mut by_key = HashMap::new();
-        for point in points.map(|point| point as u32) {
-            let is_on_seam = seams.get(point as usize) == Some(&true);
-            let shared = self.smoother.shared_normal(self.adjacency.polygons_at(point));
-            if let Some((part, normal)) = shared.filter(|_| !is_on_seam && self.isolated.is_empty()) {
-                vertices.push(Vertex { point, first: ANY_CORNER, part, normal });
-                continue;
-            }
-            self.adjacency.corners_at(point, polygons, uses);
-            if shared.is_none() {
-                self.smoother.normals_at(point, uses, scratch);
-            }
-            let (first, first_split) = (vertices.len(), split.len());
-            for (index, &used) in uses.iter().enumerate() {
-                let (part, normal) = shared
-                    .unwrap_or_else(|| (self.smoother.parts.of_polygon[used.polygon as usize], scratch.normals[index]));
-                let vertex = Vertex { point, first: used, part, normal };
-                let position = if uses.len() <= FEW {
-                    first
-                        + vertices[first..]
-                            .iter()
-                            .take_while(|known| !self.are_same(known, &vertex, is_on_seam))
-                            .count()
-                } else {
-                    *by_key.entry(self.key(&vertex)).or_insert(vertices.len())
-                };
-                if position == vertices.len() {
-                    vertices.push(vertex);
+        for first in points.clone().step_by(LANES) {
+            let block = first..points.end.min(first + LANES);
+            let shared = self.smoother.shared_normals(self.adjacency, block.clone());
+            let is_on_seam = |point: usize| seams.get(point) == Some(&true);
+            let mut lanes = 0..block.len();
+            while !lanes.is_empty() {
+                let is_whole = |&lane: &usize| shared.get(lane).is_some() && !is_on_seam(first + lane);
+                let whole = if self.isolated.is_empty() { lanes.clone().take_while(is_whole).count() } else { 0 };
+                welded.vertices.extend((lanes.start..lanes.start + whole).map(|lane| Vertex {
+                    point: (first + lane) as u32,
+                    first: ANY_CORNER,
+                    part: shared.parts[lane],
+                    normal: shared.normals.get(lane, 0),
+                }));
+                if let Some(lane) = lanes.nth(whole) {
+                    self.weld_corners((first + lane) as u32, shared.get(lane), is_on_seam(first + lane), welded);
                 }
-                split.push([used.corner, position as u32]);
             }
-            if vertices.len() == first + 1 {
-                split.truncate(first_split);
+        }
+    }
+
+    /// Compares the corners at a point. `shared` is their part and normal, if they are known to share them.
+    #[inline(never)]
+    fn weld_corners(&self, point: u32, shared: Option<(u32, Vec3)>, is_on_seam: bool, welded: &mut Welded) {
+        let Welded { vertices, split, uses, scratch, by_key } = welded;
+        self.adjacency.corners_at(point, &self.geometry.polygons, uses);
+        if shared.is_none() {
+            self.smoother.normals_at(point, uses, scratch);
+        }
+        let (first, first_split) = (vertices.len(), split.len());
+        for (index, &used) in uses.iter().enumerate() {
+            let (part, normal) =
+                shared.unwrap_or_else(|| (self.smoother.parts.of(used.polygon), scratch.normals[index]));
+            let vertex = Vertex { point, first: used, part, normal };
+            let position = if uses.len() <= FEW {
+                first + vertices[first..].iter().take_while(|known| !self.are_same(known, &vertex, is_on_seam)).count()
+            } else {
+                *by_key.entry(self.key(&vertex)).or_insert(vertices.len())
+            };
+            if position == vertices.len() {
+                vertices.push(vertex);
             }
+            split.push([used.corner, position as u32]);
+        }
+        if vertices.len() == first + 1 {
+            split.truncate(first_split);
         }
     }
 
@@ -216,13 +247,7 @@ impl Welder<'_> {
             smoother.normals_at(point as u32, &uses, &mut scratch);
             corners.clear();
             corners.extend(uses.iter().zip(&scratch.normals).map(|(used, &normal)| {
-                (
-                    (
-                        parts.of_polygon[used.polygon as usize] as usize,
-                        corner_vertices.get(used.corner as usize, point as u32),
-                    ),
-                    normal,
-                )
+                ((parts.of(used.polygon) as usize, corner_vertices.get(used.corner as usize, point as u32)), normal)
             }));
             corners.sort_by_key(|(vertex, _)| *vertex);
             for shared in corners.chunk_by(|a, b| a.0 == b.0) {

@@ -1,14 +1,16 @@
-//! The chunks that hold layers, points, polygons, tags and vertex maps.
+//! Joins the lists of points, polygons, tags and vertex maps into layers, and checks their indices.
 
 use std::collections::HashMap;
-
-use byteorder::{BigEndian, ByteOrder};
+use std::ops::Range;
 
 use super::Generation;
-use super::layer::{Layer, MapKind, PolygonKind, PolygonTags, Polygons, VertexMap};
+use super::layer::{Layer, MapKind, PolygonTags, Polygons, VertexMap};
+use super::records::{Decoded, Keys, MapEntries, Points, PolygonList, Records, TagList};
 use crate::error::Log;
-use crate::iff::{Chunk, Fields, Read, Short};
-use crate::{MAX_MAGNITUDE, Place, Text, WarningKind, is_sane};
+use crate::iff::{Chunk, Fields, Read};
+use crate::{Place, Text, WarningKind, is_sane};
+
+const STRAY_ENTRIES: &str = "tags or map values belong to points or polygons that do not exist; they are left out";
 
 /// Gathers geometry chunks into layers.
 pub(super) struct Reader {
@@ -43,19 +45,18 @@ impl Reader {
         }
     }
 
-    pub fn read(&mut self, chunk: Chunk) {
-        let classic = self.generation.is_classic();
+    pub fn read(&mut self, chunk: Chunk, (records, ending): Decoded) {
+        match records {
+            Some(Records::Points(points)) => self.points(points, &chunk),
+            Some(Records::Polygons(list)) => self.polygons(list, &chunk),
+            Some(Records::Tags(list)) => self.polygon_tags(list, &chunk),
+            Some(Records::Map(entries)) => self.vertex_map(entries, &chunk),
+            None => {}
+        }
         chunk.read(|fields| match &chunk.id {
             b"LAYR" => self.layer(fields),
             b"TAGS" | b"SRFS" => self.tags(fields),
-            b"PNTS" => self.points(fields),
-            b"POLS" if classic => self.classic_polygons(fields, PolygonKind::Face),
-            b"PCHS" if classic => self.classic_polygons(fields, PolygonKind::Patch),
-            b"CRVS" if classic => self.classic_polygons(fields, PolygonKind::Curve),
-            b"POLS" => self.polygons(fields),
-            b"PTAG" => self.polygon_tags(fields),
-            b"VMAP" | b"VMAD" | b"VMED" => self.vertex_map(fields),
-            _ => Ok(()),
+            _ => ending,
         });
     }
 
@@ -116,194 +117,133 @@ impl Reader {
         Ok(())
     }
 
-    fn points(&mut self, fields: &mut Fields) -> Read {
-        let mut points = vec![[0.0; 3]; fields.rest.len() / 12];
-        BigEndian::read_f32_into(fields.bytes(points.len() * 12)?, points.as_flattened_mut());
+    fn points(&mut self, Points { mut positions, is_sane: all_are_sane }: Points, chunk: &Chunk) {
         self.bad_points.clear();
-        // Folding without an early exit lets the compiler vectorise the common, sound case.
-        if !points.as_flattened().iter().fold(true, |sound, value| sound & (value.abs() <= MAX_MAGNITUDE as f32)) {
-            self.bad_points = points.iter().map(|point| !point.iter().copied().all(is_sane)).collect();
+        if !all_are_sane {
+            self.bad_points = positions.iter().map(|point| !point.iter().copied().all(is_sane)).collect();
             let mut count = 0;
-            for (point, _) in points.iter_mut().zip(&self.bad_points).filter(|(_, bad)| **bad) {
+            for (point, _) in positions.iter_mut().zip(&self.bad_points).filter(|(_, bad)| **bad) {
                 *point = [0.0; 3];
                 count += 1;
             }
             let cause = "points are NaN, infinite or absurdly far away; the polygons that use them are left out";
-            fields.chunk.log.warn_times(count, WarningKind::BadNumber, fields.chunk.place(), cause);
+            chunk.log.warn_times(count, WarningKind::BadNumber, chunk.place(), cause);
         }
         self.first_point = self.layer.points.len() as u32;
-        if self.layer.points.is_empty() {
-            self.layer.points = points;
+        append(&mut self.layer.points, positions);
+    }
+
+    fn polygons(&mut self, PolygonList { polygons: mut list, points_needed }: PolygonList, chunk: &Chunk) {
+        let (all, point_count) = (&mut self.layer.polygons, self.layer.points.len() - self.first_point as usize);
+        if self.generation.is_classic() {
+            list.surfaces.iter_mut().filter(|tag| **tag != Polygons::NO_TAG).for_each(|tag| *tag += self.first_tag);
         } else {
-            self.layer.points.extend(points);
+            self.first_polygon = all.len() as u32;
         }
-        if fields.is_empty() { Ok(()) } else { Err(Short) }
-    }
-
-    fn polygons(&mut self, fields: &mut Fields) -> Read {
-        self.first_polygon = self.layer.polygons.len() as u32;
-        let kind = match &fields.id()? {
-            b"FACE" => PolygonKind::Face,
-            b"PTCH" => PolygonKind::Patch,
-            b"SUBD" | b"PSUB" => PolygonKind::Subdivision,
-            b"CURV" => PolygonKind::Curve,
-            b"BONE" => PolygonKind::Bone,
-            _ => PolygonKind::Other,
-        };
-        self.layer.polygons.corners.reserve(fields.rest.len() / 4);
-        while !fields.is_empty() {
-            let word = usize::from(fields.u2()?);
-            let count = (word & 0x3FF) + if kind == PolygonKind::Curve { (word >> 12) << 10 } else { 0 };
-            let start = self.corners(fields, count, Fields::vx)?;
-            if kind == PolygonKind::Curve {
-                self.drop_handles(start, word >> 10);
+        if all.is_empty() && self.first_point == 0 && points_needed <= point_count && self.bad_points.is_empty() {
+            *all = list;
+            return;
+        }
+        let mut stray = 0;
+        for polygon in 0..list.len() {
+            let points = list.points(polygon);
+            if points.iter().any(|&point| point as usize >= point_count) {
+                stray += 1;
+            } else if !points.iter().any(|&point| self.bad_points.get(point as usize) == Some(&true)) {
+                all.corners.extend(points.iter().map(|point| point + self.first_point));
             }
-            self.layer.polygons.close(kind, Polygons::NO_TAG);
+            all.close(list.kinds[polygon], list.surfaces[polygon]);
         }
-        Ok(())
+        let cause = "polygons use points that do not exist; they are left out";
+        chunk.log.warn_times(stray, WarningKind::BadIndex, chunk.place(), cause);
     }
 
-    fn classic_polygons(&mut self, fields: &mut Fields, kind: PolygonKind) -> Read {
-        let mut details_left = 0;
-        while !fields.is_empty() {
-            let count = usize::from(fields.u2()?);
-            if fields.rest.len() < 2 * count + if kind == PolygonKind::Curve { 4 } else { 2 } {
-                return Err(Short);
-            }
-            let start = self.corners(fields, count, |fields| fields.u2().map(u32::from))?;
-            let surface = fields.i2()?;
-            if kind == PolygonKind::Curve {
-                self.drop_handles(start, fields.u2()?.into());
-            }
-            let tag = u32::from(surface.unsigned_abs()).checked_sub(1).map(|tag| tag + self.first_tag);
-            let is_detail = details_left > 0 && kind == PolygonKind::Face;
-            let kind = if is_detail { PolygonKind::Detail } else { kind };
-            self.layer.polygons.close(kind, tag.unwrap_or(Polygons::NO_TAG));
-            details_left = if surface < 0 { fields.u2()? } else { details_left.saturating_sub(1) };
-        }
-        Ok(())
-    }
-
-    /// Pushes the corners of one polygon, or none if it is damaged, and returns where they start.
-    #[inline]
-    fn corners<'a>(
-        &mut self,
-        fields: &mut Fields<'a>,
-        count: usize,
-        read_index: impl Fn(&mut Fields<'a>) -> Read<u32>,
-    ) -> Read<usize> {
-        let corners = &mut self.layer.polygons.corners;
-        let start = corners.len();
-        let mut highest = 0;
-        for _ in 0..count {
-            let point = read_index(fields).inspect_err(|_| corners.truncate(start))? + self.first_point;
-            highest = highest.max(point);
-            corners.push(point);
-        }
-        if count > 0 && highest as usize >= self.layer.points.len() {
-            corners.truncate(start);
-            let cause = "polygons use points that do not exist; they are left out";
-            fields.chunk.log.warn(WarningKind::BadIndex, fields.chunk.place(), cause);
-        } else if !self.bad_points.is_empty()
-            && corners[start..].iter().any(|point| self.bad_points[(point - self.first_point) as usize])
-        {
-            corners.truncate(start);
-        }
-        Ok(start)
-    }
-
-    /// Removes the end points of the curve at `start` that `flags` marks as tangent handles.
-    fn drop_handles(&mut self, start: usize, flags: usize) {
-        let corners = &mut self.layer.polygons.corners;
-        if flags & 2 != 0 && corners.len() > start + 2 {
-            corners.pop();
-        }
-        if flags & 1 != 0 && corners.len() > start + 2 {
-            corners.remove(start);
-        }
-    }
-
-    fn polygon_tags(&mut self, fields: &mut Fields) -> Read {
-        let kind = fields.id()?;
+    fn polygon_tags(&mut self, TagList { kind, runs }: TagList, chunk: &Chunk) {
         let is_surface = matches!(&kind, b"SURF" | b"MATR");
-        let mut entries = Vec::new();
-        let result = (|| {
-            while !fields.is_empty() {
-                let polygon = fields.vx()? + self.first_polygon;
-                let tag = u32::from(fields.u2()?) + self.first_tag;
-                match self.layer.polygons.surfaces.get_mut(polygon as usize) {
-                    Some(surface) if is_surface => *surface = tag,
-                    Some(_) => entries.push([polygon, tag]),
-                    None => report_stray_entry(fields),
-                }
+        let surfaces = &mut self.layer.polygons.surfaces;
+        let (mut entries, mut stray) = (Vec::new(), 0);
+        for run in runs {
+            let [first, end] = [run.first, run.end].map(|at| (at + self.first_polygon).min(surfaces.len() as u32));
+            let tag = u32::from(run.tag) + self.first_tag;
+            stray += ((run.end - run.first) - (end - first)) as usize;
+            if is_surface {
+                surfaces[first as usize..end as usize].fill(tag);
+            } else {
+                entries.extend((first..end).map(|polygon| [polygon, tag]));
             }
-            Ok(())
-        })();
+        }
+        chunk.log.warn_times(stray, WarningKind::BadIndex, chunk.place(), STRAY_ENTRIES);
         if !is_surface {
             self.layer.tags.push(PolygonTags { kind, entries });
         }
-        result
     }
 
-    fn vertex_map(&mut self, fields: &mut Fields) -> Read {
-        let (id, dimension, name) = (fields.id()?, usize::from(fields.u2()?), fields.s0()?);
-        let kind = MapKind::new(id, dimension);
+    fn vertex_map(&mut self, MapEntries { kind, name, dimension, keys, values, is_sane }: MapEntries, chunk: &Chunk) {
         let Layer { maps, points, polygons, .. } = &mut self.layer;
         let position = *self.map_positions.entry((kind, name.clone(), dimension)).or_insert_with(|| {
             maps.push(VertexMap::new(kind, name, dimension));
             maps.len() - 1
         });
         let map = &mut maps[position];
-        let index = |fields: &mut Fields, first: u32, count: usize| {
-            fields.vx().map(|index| Some(index + first).filter(|&index| (index as usize) < count))
-        };
-        let point = |fields: &mut Fields| index(fields, self.first_point, points.len());
-        let polygon = |fields: &mut Fields| index(fields, self.first_polygon, polygons.len());
-        let pair = |first: Option<u32>, second: Option<u32>| first.zip(second).map(<[u32; 2]>::from);
-        match &fields.chunk.id {
-            b"VMAP" => map_entries(fields, dimension, &mut map.points, &mut map.point_values, point),
-            b"VMAD" => map_entries(fields, dimension, &mut map.corners, &mut map.corner_values, |fields| {
-                Ok(pair(point(fields)?, polygon(fields)?))
-            }),
-            _ => map_entries(fields, dimension, &mut map.edges, &mut map.edge_values, |fields| {
-                Ok(pair(point(fields)?, point(fields)?))
-            }),
+        let (points, polygons) = (self.first_point..points.len() as u32, self.first_polygon..polygons.len() as u32);
+        let values = Values { numbers: values, dimension, is_sane, chunk };
+        let pair = |[a, b]: [u32; 2], [of_a, of_b]: [&Range<u32>; 2]| Some([index(a, of_a)?, index(b, of_b)?]);
+        match keys {
+            Keys::Points(keys) => values.add(keys, |key| index(key, &points), &mut map.points, &mut map.point_values),
+            Keys::Corners(keys) => {
+                values.add(keys, |key| pair(key, [&points, &polygons]), &mut map.corners, &mut map.corner_values)
+            }
+            Keys::Edges(keys) => values.add(keys, |key| pair(key, [&points; 2]), &mut map.edges, &mut map.edge_values),
         }
     }
 }
 
-/// Reads records of a key and `dimension` numbers. `read_key` gives `None` for an index out of range.
-fn map_entries<K>(
-    fields: &mut Fields,
+/// A stored index into `list` as an index into its layer, if it is in range.
+#[inline]
+fn index(stored: u32, list: &Range<u32>) -> Option<u32> {
+    Some(stored + list.start).filter(|&index| index < list.end)
+}
+
+/// Adds `more` to `all`, without copying the first list.
+fn append<T>(all: &mut Vec<T>, mut more: Vec<T>) {
+    if all.is_empty() { *all = more } else { all.append(&mut more) }
+}
+
+/// The numbers in one chunk of a vertex map.
+struct Values<'a> {
+    numbers: Vec<f32>,
     dimension: usize,
-    keys: &mut Vec<K>,
-    values: &mut Vec<f32>,
-    read_key: impl Fn(&mut Fields) -> Read<Option<K>>,
-) -> Read {
-    let most = fields.rest.len() / (2 + 4 * dimension);
-    keys.reserve(most);
-    values.reserve(most * dimension);
-    while !fields.is_empty() {
-        let key = read_key(fields)?;
-        let (numbers, _) = fields.bytes(4 * dimension)?.as_chunks::<4>();
-        let numbers = numbers.iter().map(|bytes| f32::from_be_bytes(*bytes));
-        match key {
-            Some(key) if numbers.clone().all(is_sane) => {
-                keys.push(key);
-                values.extend(numbers);
-            }
-            Some(_) => {
-                let cause = "vertex map values are NaN, infinite or absurdly large; they are left out";
-                fields.chunk.log.warn(WarningKind::BadNumber, fields.chunk.place(), cause);
-            }
-            None => report_stray_entry(fields),
-        }
-    }
-    Ok(())
+    is_sane: bool,
+    chunk: &'a Chunk<'a>,
 }
 
-#[cold]
-fn report_stray_entry(fields: &Fields) {
-    let cause = "tags or map values belong to points or polygons that do not exist; they are left out";
-    fields.chunk.log.warn(WarningKind::BadIndex, fields.chunk.place(), cause);
+impl Values<'_> {
+    /// Adds the sound entries to a map. `resolve` gives `None` for a key that is out of range.
+    fn add<K: Copy + PartialEq>(
+        self,
+        keys: Vec<K>,
+        resolve: impl Fn(K) -> Option<K>,
+        all_keys: &mut Vec<K>,
+        all_numbers: &mut Vec<f32>,
+    ) {
+        let Self { numbers, dimension, chunk, .. } = self;
+        if self.is_sane && keys.iter().fold(true, |same, &key| same & (resolve(key) == Some(key))) {
+            append(all_keys, keys);
+            return append(all_numbers, numbers);
+        }
+        for (entry, key) in keys.into_iter().enumerate() {
+            let value = &numbers[entry * dimension..][..dimension];
+            match resolve(key) {
+                Some(key) if value.iter().copied().all(is_sane) => {
+                    all_keys.push(key);
+                    all_numbers.extend(value);
+                }
+                Some(_) => {
+                    let cause = "vertex map values are NaN, infinite or absurdly large; they are left out";
+                    chunk.log.warn(WarningKind::BadNumber, chunk.place(), cause);
+                }
+                None => chunk.log.warn(WarningKind::BadIndex, chunk.place(), STRAY_ENTRIES),
+            }
+        }
+    }
 }

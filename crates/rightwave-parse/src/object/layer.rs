@@ -56,6 +56,12 @@ impl Polygons {
         self.kinds.is_empty()
     }
 
+    /// Whether any polygon is of a kind.
+    pub fn has(&self, kind: PolygonKind) -> bool {
+        // With no early exit, the compiler can vectorise it.
+        self.kinds.iter().fold(false, |found, &other| found | (other == kind))
+    }
+
     /// Where a polygon lies in `corners`.
     #[inline]
     pub fn range(&self, polygon: usize) -> Range<usize> {

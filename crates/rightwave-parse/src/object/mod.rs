@@ -7,6 +7,7 @@ mod geometry;
 mod layer;
 mod modo;
 mod nodes;
+mod records;
 mod surface;
 
 use std::collections::BTreeMap;
@@ -112,14 +113,15 @@ pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
     };
     let mut geometry = geometry::Reader::new(generation);
     let mut items = modo::Items::default();
-    for chunk in iff::top_level(bytes, start, &KNOWN_CHUNKS, &log) {
+    let chunks = iff::top_level(bytes, start, &KNOWN_CHUNKS, &log);
+    for (decoded, chunk) in records::decode(&chunks, generation).into_iter().zip(chunks) {
         match &chunk.id {
             b"SURF" if generation.is_classic() => object.surfaces.extend(chunk.read(classic::surface)),
             b"SURF" => object.surfaces.extend(chunk.read(surface::read)),
             b"CLIP" => object.clips.extend(chunk.read(|fields| Ok((fields.u4()?, clip::read(fields.children()))))),
             b"ENVL" => object.envelopes.extend(chunk.read(clip::envelope)),
             b"CHNM" | b"ITEM" => items.read(chunk),
-            _ => geometry.read(chunk),
+            _ => geometry.read(chunk, decoded),
         }
     }
     (object.layers, object.tags) = geometry.finish(&log);

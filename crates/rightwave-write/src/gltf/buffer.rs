@@ -15,8 +15,9 @@ const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
 
-/// Numbers are converted in pieces of this many bytes, which stay in the processor's cache.
-const PIECE: usize = 1 << 17;
+/// Numbers are written in pieces of this many bytes. Smaller ones cost the file system more, and
+/// larger ones leave the processor's cache.
+const PIECE: usize = 1 << 20;
 
 pub enum Data<'a> {
     Floats(Cow<'a, [f32]>),
@@ -65,7 +66,10 @@ impl<'a> Data<'a> {
                 out.write_all(bytes)
             })
         }
+        let mut as_stored = |bytes: &[u8]| bytes.chunks(PIECE).try_for_each(|piece| out.write_all(piece));
         match self {
+            Self::Floats(values) if cfg!(target_endian = "little") => as_stored(bytemuck::cast_slice(values)),
+            Self::Ints(values) if cfg!(target_endian = "little") => as_stored(bytemuck::cast_slice(values)),
             Self::Floats(values) => pieces(values, 4, out, piece, LittleEndian::write_f32_into),
             Self::Shorts(values) => pieces(values, 2, out, piece, LittleEndian::write_u16_into),
             Self::Ints(values) => pieces(values, 4, out, piece, LittleEndian::write_u32_into),

@@ -5,51 +5,29 @@
 
 mod index;
 mod names;
+mod read;
 mod roots;
 mod search;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
 use encoding_rs::Encoding;
-use rightwave_convert::limits::FILE_BYTES;
 use rightwave_convert::{Request, Resolution, Resolver};
-use rightwave_parse::SNIFF_LENGTH;
 
 pub use index::Index;
 pub use names::fold;
+pub use read::{head_of, read, read_in_parallel};
 
 use crate::Options;
 use names::StoredPath;
 use roots::Roots;
 use search::Search;
-
-/// A whole file, within the limit on size.
-pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large =
-        || io::Error::new(io::ErrorKind::FileTooLarge, format!("over the limit of {FILE_BYTES} bytes in one file"));
-    let file = File::open(path)?;
-    let length = file.metadata()?.len();
-    if length > FILE_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(length as usize + 1);
-    // A pipe has no length to check.
-    file.take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Enough of a file to tell what it is.
-pub fn head_of(path: &Path) -> io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(SNIFF_LENGTH);
-    File::open(path)?.take(SNIFF_LENGTH as u64).read_to_end(&mut head)?;
-    Ok(head)
-}
 
 /// The folder that holds a file, which is `.` for a bare name.
 pub fn parent_of(path: &Path) -> &Path {

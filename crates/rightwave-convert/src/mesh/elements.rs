@@ -1,0 +1,122 @@
+//! Turns the polygons of a part into triangles, lines or points between its vertices.
+
+use std::ops::Range;
+
+use glam::Vec3;
+use rightwave_model::Topology;
+use rightwave_parse::object::{PolygonKind, Polygons};
+
+use super::faces::{ConvexQuads, face_normal};
+use super::parts::{LONGEST_RUN, Part};
+use super::pipeline::in_order;
+use super::triangulate::{Corner, Triangles, Triangulator};
+use super::vertices::CornerVertices;
+
+/// Detail polygons are lifted off their parent by this share of the mesh's size.
+const DETAIL_LIFT: f32 = 2e-4;
+
+/// What the polygons of a part become.
+pub struct Elements {
+    /// For lines and points, only its indices are set.
+    pub triangles: Triangles,
+    pub moves: Vec<Move>,
+}
+
+/// A vertex that leaves its point, because its polygon is lifted or resized.
+pub struct Move {
+    pub vertex: u32,
+    pub to: Vec3,
+}
+
+pub struct Cutter<'a> {
+    polygons: &'a Polygons,
+    positions: &'a [[f32; 3]],
+    vertices: CornerVertices,
+    convex: ConvexQuads,
+    /// Scales each polygon about its own centre.
+    polygon_size: f32,
+    lift: f32,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(
+        polygons: &'a Polygons,
+        positions: &'a [[f32; 3]],
+        vertices: CornerVertices,
+        convex: ConvexQuads,
+        polygon_size: f32,
+    ) -> Self {
+        let lift = if polygons.has(PolygonKind::Detail) { DETAIL_LIFT * size(positions) } else { 0.0 };
+        Self { polygons, positions, vertices, convex, polygon_size, lift }
+    }
+
+    pub fn elements(&self, part: &Part) -> Elements {
+        let corners = part.polygons().map(|polygon| self.polygons.range(polygon));
+        let vertex = |corner: usize| self.vertices.get(corner, self.polygons.corners[corner]);
+        let plain = |indices| Triangles { indices, ..Triangles::default() };
+        let triangles = match part.topology {
+            Topology::Triangles => self.triangles(part),
+            Topology::Points => plain(corners.map(|range| vertex(range.start)).collect()),
+            Topology::Lines => {
+                let ends = corners.flat_map(|range| range.start + 1..range.end);
+                plain(ends.flat_map(|end| [vertex(end - 1), vertex(end)]).collect())
+            }
+        };
+        let is_moved = self.lift > 0.0 || self.polygon_size != 1.0;
+        Elements { triangles, moves: if is_moved { self.moves(part) } else { Vec::new() } }
+    }
+
+    fn triangles(&self, part: &Part) -> Triangles {
+        let Polygons { starts, corners, .. } = self.polygons;
+        let triangulate = |runs: Range<usize>, triangulator: &mut Triangulator| {
+            for run in part.runs[runs].iter().map(|run| run.start as usize..run.end as usize) {
+                for (ends, polygon) in starts[run.start..].windows(2).zip(run) {
+                    let vertex = |step: usize, point: u32| self.vertices.get(ends[0] as usize + step, point);
+                    match &corners[ends[0] as usize..ends[1] as usize] {
+                        &[a, b, c, d] if self.convex.has(polygon) => {
+                            triangulator.add_convex_quad([vertex(0, a), vertex(1, b), vertex(2, c), vertex(3, d)])
+                        }
+                        points => triangulator.add(points, |step, point| Corner {
+                            vertex: vertex(step, point),
+                            position: self.positions[point as usize].into(),
+                        }),
+                    }
+                }
+            }
+        };
+        let corner_count: usize =
+            part.runs.iter().map(|run| (starts[run.end as usize] - starts[run.start as usize]) as usize).sum();
+        let mut all = Triangles::default();
+        all.indices.reserve(3 * (corner_count - 2 * part.polygon_count));
+        all.fans.reserve(part.polygon_count);
+        let runs_per_task = (LONGEST_RUN * part.runs.len()) / part.polygon_count;
+        in_order(part.runs.len(), runs_per_task, triangulate, |triangulator| all.append(&mut triangulator.out));
+        all
+    }
+
+    /// Lifts detail polygons and resizes all. Each has vertices of its own for this.
+    fn moves(&self, part: &Part) -> Vec<Move> {
+        let at = |point: u32| Vec3::from(self.positions[point as usize]);
+        let mut moves = Vec::new();
+        for polygon in part.polygons() {
+            let lift = if self.polygons.kinds[polygon] == PolygonKind::Detail { self.lift } else { 0.0 };
+            if lift == 0.0 && self.polygon_size == 1.0 {
+                continue;
+            }
+            let points = self.polygons.points(polygon);
+            let center = points.iter().map(|&point| at(point)).sum::<Vec3>() / points.len() as f32;
+            let offset = face_normal(points, self.positions) * lift;
+            moves.extend(self.polygons.range(polygon).zip(points).map(|(corner, &point)| Move {
+                vertex: self.vertices.get(corner, point),
+                to: center.lerp(at(point), self.polygon_size) + offset,
+            }));
+        }
+        moves
+    }
+}
+
+fn size(positions: &[[f32; 3]]) -> f32 {
+    let (low, high) =
+        positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| (low.min(at.into()), high.max(at.into())));
+    (high - low).max_element()
+}
