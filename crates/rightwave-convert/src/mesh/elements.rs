@@ -50,23 +50,24 @@ impl<'a> Cutter<'a> {
         Self { polygons, positions, vertices, convex, polygon_size, lift }
     }
 
-    pub fn elements(&self, part: &Part) -> Elements {
+    /// Fills `indices`, which must be empty.
+    pub fn elements(&self, part: &Part, indices: Vec<u32>) -> Elements {
         let corners = part.polygons().map(|polygon| self.polygons.range(polygon));
         let vertex = |corner: usize| self.vertices.get(corner, self.polygons.corners[corner]);
-        let plain = |indices| Triangles { indices, ..Triangles::default() };
-        let triangles = match part.topology {
-            Topology::Triangles => self.triangles(part),
-            Topology::Points => plain(corners.map(|range| vertex(range.start)).collect()),
+        let mut triangles = Triangles { indices, ..Triangles::default() };
+        match part.topology {
+            Topology::Triangles => self.triangulate(part, &mut triangles),
+            Topology::Points => triangles.indices.extend(corners.map(|range| vertex(range.start))),
             Topology::Lines => {
                 let ends = corners.flat_map(|range| range.start + 1..range.end);
-                plain(ends.flat_map(|end| [vertex(end - 1), vertex(end)]).collect())
+                triangles.indices.extend(ends.flat_map(|end| [vertex(end - 1), vertex(end)]));
             }
-        };
+        }
         let is_moved = self.lift > 0.0 || self.polygon_size != 1.0;
         Elements { triangles, moves: if is_moved { self.moves(part) } else { Vec::new() } }
     }
 
-    fn triangles(&self, part: &Part) -> Triangles {
+    fn triangulate(&self, part: &Part, all: &mut Triangles) {
         let Polygons { starts, corners, .. } = self.polygons;
         let triangulate = |runs: Range<usize>, triangulator: &mut Triangulator| {
             for run in part.runs[runs].iter().map(|run| run.start as usize..run.end as usize) {
@@ -84,14 +85,9 @@ impl<'a> Cutter<'a> {
                 }
             }
         };
-        let corner_count: usize =
-            part.runs.iter().map(|run| (starts[run.end as usize] - starts[run.start as usize]) as usize).sum();
-        let mut all = Triangles::default();
-        all.indices.reserve(3 * (corner_count - 2 * part.polygon_count));
         all.fans.reserve(part.polygon_count);
         let runs_per_task = (LONGEST_RUN * part.runs.len()) / part.polygon_count;
         in_order(part.runs.len(), runs_per_task, triangulate, |triangulator| all.append(&mut triangulator.out));
-        all
     }
 
     /// Lifts detail polygons and resizes all. Each has vertices of its own for this.

@@ -51,7 +51,9 @@ impl ConvexQuads {
 /// The [`face_normal`] of every polygon, and the convex quads among them.
 pub fn faces(polygons: &Polygons, positions: &[[f32; 3]]) -> (Vec<Vec3>, ConvexQuads) {
     let firsts = (0..polygons.len()).into_par_iter().step_by(LANES).with_min_len(64);
-    let (mut normals, mut convex) = (Vec::new(), Vec::new());
+    // With room to become the positions of the vertices afterward, some seams included.
+    let room = polygons.len().max(polygons.corners.len().min(positions.len() + positions.len() / 8));
+    let (mut normals, mut convex) = (Vec::with_capacity(room.div_ceil(LANES)), Vec::new());
     firsts.map(|first| block(polygons, positions, first)).unzip_into_vecs(&mut normals, &mut convex);
     let mut normals = normals.into_flattened();
     normals.truncate(polygons.len());

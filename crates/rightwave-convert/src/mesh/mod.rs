@@ -10,6 +10,7 @@ mod normals;
 mod parts;
 mod pipeline;
 mod project;
+mod reuse;
 mod shapes;
 mod subdivision;
 mod tangents;

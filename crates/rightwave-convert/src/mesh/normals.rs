@@ -10,7 +10,7 @@ use rightwave_parse::object::Polygons;
 
 use super::geometry::CornerMap;
 use super::lanes::{LANES, Lanes};
-use super::parts::Parts;
+use super::parts::{Part, Parts};
 
 /// Up to this many polygons at a point are compared pair by pair.
 const FEW: usize = 48;
@@ -54,7 +54,10 @@ impl Adjacency {
             total += *start;
             *start = total;
         }
-        let mut at_points = vec![0; total as usize];
+        // With room to become the indices of a part afterward.
+        let mut at_points =
+            Vec::with_capacity(parts.list.iter().map(Part::most_indices).fold(total as usize, usize::max));
+        at_points.resize(total as usize, 0);
         for (polygon, points) in all().filter(|&(polygon, _)| parts.of(polygon) != Parts::NONE) {
             for &point in points {
                 let next = &mut starts[point as usize + 1];
@@ -65,8 +68,13 @@ impl Adjacency {
         Self { starts, polygons: at_points }
     }
 
+    /// Its largest array, for another use.
+    pub fn into_memory(self) -> Vec<u32> {
+        self.polygons
+    }
+
     #[inline]
-    pub fn polygons_at(&self, point: u32) -> &[u32] {
+    fn polygons_at(&self, point: u32) -> &[u32] {
         &self.polygons[self.starts[point as usize] as usize..self.starts[point as usize + 1] as usize]
     }
 

@@ -18,9 +18,16 @@ pub struct Part {
     /// Of consecutive polygons, in order.
     pub runs: Vec<Range<u32>>,
     pub polygon_count: usize,
+    corner_count: usize,
 }
 
 impl Part {
+    /// The most indices that its triangles, lines or points can have.
+    pub fn most_indices(&self) -> usize {
+        let arity = self.topology.arity();
+        arity * (self.corner_count - (arity - 1) * self.polygon_count)
+    }
+
     pub fn polygons(&self) -> impl Iterator<Item = usize> {
         self.runs.iter().cloned().flatten().map(|polygon| polygon as usize)
     }
@@ -80,11 +87,13 @@ impl Parts {
             unknown += if kind == PolygonKind::Other { count } else { 0 };
             let position = topology(polygons, first).map_or(Self::NONE, |topology| {
                 let position = *positions.entry((tag, topology)).or_insert_with(|| {
-                    parts.list.push(Part { tag, topology, runs: Vec::new(), polygon_count: 0 });
+                    parts.list.push(Part { tag, topology, runs: Vec::new(), polygon_count: 0, corner_count: 0 });
                     parts.list.len() - 1
                 });
-                parts.list[position].runs.push(first as u32..(first + count) as u32);
-                parts.list[position].polygon_count += count;
+                let part = &mut parts.list[position];
+                part.runs.push(first as u32..(first + count) as u32);
+                part.polygon_count += count;
+                part.corner_count += (polygons.starts[first + count] - polygons.starts[first]) as usize;
                 position as u32
             });
             if position != 0 {

@@ -13,6 +13,7 @@ use super::geometry::{CornerMap, Geometry, Tint};
 use super::normals::{Adjacency, Smoother, Smoothing, trusted_map};
 use super::parts::{Part, Parts};
 use super::project::project;
+use super::reuse;
 use super::triangulate::Triangles;
 use super::vertices::{Vertices, Welder};
 use crate::context::Context;
@@ -70,10 +71,13 @@ pub fn shapes(
     for morph in (0..deformed.morph_count).into_par_iter().map(morph).collect::<Vec<_>>() {
         targets.iter_mut().zip(morph).for_each(|(targets, target)| targets.push(target));
     }
-    // Fresh memory is the largest cost of a large mesh, so each step frees its own before the next.
-    drop((adjacency, normals));
+    let index_counts: Vec<_> = parts.list.iter().map(Part::most_indices).collect();
+    let vertex_counts: Vec<_> = welded.iter().map(|vertices| vertices.points.len()).collect();
+    let index_arrays = reuse::arrays(adjacency.into_memory(), &index_counts);
+    let position_arrays = reuse::arrays(bytemuck::cast_vec(normals), &vertex_counts);
     let cutter = Cutter::new(polygons, positions, corner_vertices, convex, deformed.polygon_size);
-    let elements: Vec<_> = parts.list.par_iter().map(|part| cutter.elements(part)).collect();
+    let elements: Vec<_> =
+        parts.list.par_iter().zip(index_arrays).map(|(part, indices)| cutter.elements(part, indices)).collect();
     drop(cutter);
     let count = |fault: fn(&Triangles) -> usize| elements.iter().map(|elements| fault(&elements.triangles)).sum();
     let (degenerate, crossing) = (count(|all| all.degenerate), count(|all| all.self_crossing));
@@ -91,9 +95,11 @@ pub fn shapes(
     context.diagnostics.add_times(degenerate, Code::PolygonDegenerate, place, "a polygon has no area, and is left out");
     let message = "a polygon's outline crosses itself; its triangles cover all of it, and may cover more";
     context.diagnostics.add_times(crossing, Code::PolygonSelfCrossing, place, message);
-    (&parts.list, looks, welded, elements, targets)
+    (&parts.list, looks, welded, position_arrays, elements, targets)
         .into_par_iter()
-        .map(|(part, look, vertices, elements, targets)| builder.shape(part, look, vertices, elements, targets))
+        .map(|(part, look, vertices, array, elements, targets)| {
+            builder.shape(part, look, vertices, array, elements, targets)
+        })
         .map(|shape| Some(shape).filter(|shape| !shape.indices.is_empty()))
         .collect()
 }
@@ -141,6 +147,7 @@ impl Builder<'_> {
         part: &Part,
         look: &Look,
         vertices: Vertices,
+        position_array: Vec<[f32; 3]>,
         Elements { triangles: Triangles { indices, fans, .. }, moves }: Elements,
         targets: Vec<MorphTarget>,
     ) -> Shape {
@@ -149,7 +156,7 @@ impl Builder<'_> {
             if is_projected { vertices.gather(|_, point| self.geometry.points[point as usize]) } else { Vec::new() };
         let mut shape = Shape {
             topology: part.topology,
-            positions: vertices.gather(|_, point| self.positions[point as usize]),
+            positions: vertices.gather_into(position_array, |_, point| self.positions[point as usize]),
             uv_sets: self.uv_sets(look, &vertices),
             color_sets: self.color_sets(look, &vertices),
             influences: self.deformed.influences.map(|all| all.select(&vertices.points)).unwrap_or_default(),

@@ -34,9 +34,15 @@ pub struct Vertices {
 impl Vertices {
     /// A value for each vertex, from its corner and point.
     pub fn gather<T: Send>(&self, value: impl Fn(u32, u32) -> T + Sync) -> Vec<T> {
+        self.gather_into(Vec::new(), value)
+    }
+
+    /// Like [`Self::gather`], in the memory of `values`.
+    pub fn gather_into<T: Send>(&self, mut values: Vec<T>, value: impl Fn(u32, u32) -> T + Sync) -> Vec<T> {
         let corner = |vertex: usize| self.corners.get(vertex).copied().unwrap_or(ANY_CORNER.corner);
         let points = self.points.par_iter().enumerate().with_min_len(4 * CHUNK);
-        points.map(|(vertex, &point)| value(corner(vertex), point)).collect()
+        points.map(|(vertex, &point)| value(corner(vertex), point)).collect_into_vec(&mut values);
+        values
     }
 }
 
