@@ -6,7 +6,7 @@ use rightwave_model::{Code, Diagnostic};
 use rightwave_parse::object::{self, Object};
 use rightwave_parse::scene::{self, Scene};
 use rightwave_parse::texture::{Clip, ClipRef, Pattern, TextureLayer};
-use rightwave_parse::{Error, Kind, Warning, sniff};
+use rightwave_parse::{Error, Input, Kind, SNIFF_LENGTH, Warning, sniff};
 
 use crate::{FileKind, Request, Result};
 
@@ -27,14 +27,15 @@ impl Source {
             Kind::Scene => scene::parse(bytes).map(|scene| Self::Scene(Box::new(scene))),
             Kind::Foreign(foreign) => Err(Error::Foreign(foreign)),
         };
-        source.map_err(|error| {
-            let code = match error {
-                Error::Foreign(_) => Code::NotLightwave,
-                Error::Damaged { .. } => Code::InputDamaged,
-                Error::Limit(_) => Code::LimitExceeded,
-            };
-            Diagnostic::new(code, error.to_string())
-        })
+        source.map_err(refusal)
+    }
+
+    /// Like [`Source::parse`], without holding all of a large object's file in memory.
+    pub fn read(file: &Input) -> Result<Self> {
+        match sniff(&file.bytes(0..SNIFF_LENGTH).map_err(refusal)?) {
+            Kind::Object => object::read(file).map(|object| Self::Object(Box::new(object))).map_err(refusal),
+            _ => Self::parse(&file.bytes(0..usize::MAX).map_err(refusal)?),
+        }
     }
 
     /// The damage met while reading it.
@@ -44,6 +45,16 @@ impl Source {
             Self::Scene(scene) => &scene.warnings,
         }
     }
+}
+
+fn refusal(error: Error) -> Diagnostic {
+    let code = match error {
+        Error::Foreign(_) => Code::NotLightwave,
+        Error::Damaged { .. } => Code::InputDamaged,
+        Error::Unreadable(_) => Code::InputUnreadable,
+        Error::Limit(_) => Code::LimitExceeded,
+    };
+    Diagnostic::new(code, error.to_string())
 }
 
 /// The clip maps and point caches that the scene at `path` names.

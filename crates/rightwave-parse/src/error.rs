@@ -1,7 +1,7 @@
 //! Errors that stop a parse, and warnings that do not.
 
 use std::fmt;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::Foreign;
 
@@ -40,6 +40,9 @@ pub enum Error {
         /// What was wrong there.
         cause: String,
     },
+    /// The system failed to read it.
+    #[error("the file cannot be read at {0}")]
+    Unreadable(String),
     /// The file passes a stated limit.
     #[error("{0}")]
     Limit(String),
@@ -97,7 +100,7 @@ impl Log {
             return;
         }
         let cause = cause.into();
-        let mut warnings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut warnings = self.lock();
         let full = warnings.len() >= MAX_WARNINGS;
         match warnings.iter_mut().rev().find(|known| known.kind == kind && (full || known.cause == cause)) {
             Some(known) => known.count += count,
@@ -105,8 +108,12 @@ impl Log {
         }
     }
 
-    pub fn into_warnings(self) -> Vec<Warning> {
-        self.0.into_inner().unwrap_or_else(PoisonError::into_inner)
+    pub fn take_warnings(&self) -> Vec<Warning> {
+        std::mem::take(&mut self.lock())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Warning>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -1,7 +1,8 @@
 //! IFF ILBM images, the Amiga's native kind: palettes, EHB, HAM6, HAM8, and 24 or 32 planes.
 
 use crate::error::Log;
-use crate::iff::{self, Fields, Id, Read};
+use crate::form;
+use crate::iff::{Fields, Id, Read};
 use crate::{Error, Place};
 
 const KNOWN_CHUNKS: [&Id; 4] = [b"BMHD", b"CMAP", b"CAMG", b"BODY"];
@@ -49,7 +50,7 @@ pub fn parse(bytes: &[u8], max_pixels: u64) -> Result<Bitmap, Error> {
         return Err(Error::damaged(Place::Byte(0), "not an IFF ILBM image"));
     }
     let log = Log::default();
-    let chunks = iff::top_level(bytes, 0, &KNOWN_CHUNKS, &log);
+    let chunks = form::chunks(bytes, 0, &KNOWN_CHUNKS, &log);
     let find = |id: &Id| chunks.iter().find(|chunk| &chunk.id == id);
     let missing = |what: &str| Error::damaged(Place::Byte(bytes.len()), format!("the image has no {what} chunk"));
     let header = find(b"BMHD").and_then(|chunk| chunk.read(Header::read)).ok_or_else(|| missing("whole BMHD"))?;

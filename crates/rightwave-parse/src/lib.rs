@@ -7,17 +7,20 @@
 
 pub mod envelope;
 mod error;
+mod form;
 mod iff;
 pub mod ilbm;
 pub mod mdd;
 pub mod object;
 pub mod scene;
 mod sniff;
+mod stream;
 mod text;
 pub mod texture;
 
 pub use error::{Error, Place, Warning, WarningKind};
 pub use sniff::{Foreign, Kind, SNIFF_LENGTH, sniff};
+pub use stream::Input;
 pub use text::Text;
 
 /// Larger numbers are damage: no model measures that, and their products overflow a single.

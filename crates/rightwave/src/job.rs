@@ -4,11 +4,11 @@ use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use rightwave_convert::{Cache, Job, Settings, Source};
+use rightwave_convert::{Cache, Job, Settings};
 use rightwave_model::{Diagnostics, Scene};
 use rightwave_write::{Artifact, is_preview};
 
-use crate::files::{self, DiskResolver, Index, head_of};
+use crate::files::{DiskResolver, Index, head_of, read_source};
 use crate::output::{self, Staged};
 use crate::state::State;
 use crate::{Code, Diagnostic, Error, FileReport, Format, Options, Severity, Statistics, Status};
@@ -158,14 +158,6 @@ impl<'a> Run<'a> {
             None => Ok(()),
         }
     }
-}
-
-pub fn read_source(path: &Path) -> Result<Source, Diagnostic> {
-    let bytes = files::read_in_parallel(path).map_err(|error| match error.kind() {
-        std::io::ErrorKind::FileTooLarge => Diagnostic::new(Code::LimitExceeded, error.to_string()),
-        _ => Diagnostic::new(Code::InputUnreadable, format!("the file cannot be read: {error}")),
-    })?;
-    Source::parse(&bytes)
 }
 
 fn write_failure(path: &Path, error: &std::io::Error) -> Diagnostic {

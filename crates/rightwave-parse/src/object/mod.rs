@@ -18,9 +18,11 @@ pub use surface::{Channel, Input, Surface, VertexColor};
 
 use crate::envelope::Envelope;
 use crate::error::{Log, nothing_left};
-use crate::iff::{self, Id};
+use crate::form::{self, Span};
+use crate::iff::{Chunk, Id};
+use crate::stream::Stream;
 use crate::texture::Clip;
-use crate::{Error, Text, Warning, sniff};
+use crate::{Error, SNIFF_LENGTH, Text, Warning, sniff};
 
 /// The generations of the object format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,10 +99,33 @@ const KNOWN_CHUNKS: [&Id; 22] = [
     b"ENVL", b"SRFS", b"CRVS", b"PCHS", b"FORM", b"ITEM", b"CHNM", b"ACTN", b"DESC", b"ICON",
 ];
 
+fn find_start(head: &[u8]) -> Result<(usize, Generation), Error> {
+    sniff::object_start(head).ok_or_else(|| Error::Foreign(sniff::foreign(head)))
+}
+
 /// Reads an object file of any generation.
 pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
-    let (start, generation) = sniff::object_start(bytes).ok_or_else(|| Error::Foreign(sniff::foreign(bytes)))?;
-    let log = Log::default();
+    let ((start, generation), log) = (find_start(bytes)?, Log::default());
+    let streams = form::chunks(bytes, start, &KNOWN_CHUNKS, &log).into_iter().map(Stream::in_memory);
+    assemble(streams.collect(), generation, &log)
+}
+
+/// Gives what [`parse`] does, but reads the long lists of a sound file a piece at a time.
+pub fn read(file: &crate::Input) -> Result<Object, Error> {
+    let ((start, generation), log) = (find_start(&file.bytes(0..SNIFF_LENGTH)?)?, Log::default());
+    let Some(spans) = form::spans(file, start)? else { return parse(&file.bytes(0..file.len())?) };
+    let load =
+        |span: &Span| if records::is_list(&span.id) { Ok(None) } else { file.bytes(span.data.clone()).map(Some) };
+    let loaded = spans.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    let streams = spans.into_iter().zip(&loaded).map(|(Span { id, offset, data }, loaded)| match loaded {
+        Some(data) => Stream::in_memory(Chunk::top_level(id, data, offset, &log)),
+        None => Stream::in_file(Chunk::top_level(id, &[], offset, &log), file, data),
+    });
+    let object = assemble(streams.collect(), generation, &log);
+    file.check().and(object)
+}
+
+fn assemble(streams: Vec<Stream>, generation: Generation, log: &Log) -> Result<Object, Error> {
     let mut object = Object {
         generation,
         layers: Vec::new(),
@@ -113,8 +138,8 @@ pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
     };
     let mut geometry = geometry::Reader::new(generation);
     let mut items = modo::Items::default();
-    let chunks = iff::top_level(bytes, start, &KNOWN_CHUNKS, &log);
-    for (decoded, chunk) in records::decode(&chunks, generation).into_iter().zip(chunks) {
+    let chunks: Vec<Chunk> = streams.iter().map(|stream| stream.chunk).collect();
+    for (chunk, decoded) in chunks.into_iter().zip(records::decode(streams, generation)) {
         match &chunk.id {
             b"SURF" if generation.is_classic() => object.surfaces.extend(chunk.read(classic::surface)),
             b"SURF" => object.surfaces.extend(chunk.read(surface::read)),
@@ -124,9 +149,9 @@ pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
             _ => geometry.read(chunk, decoded),
         }
     }
-    (object.layers, object.tags) = geometry.finish(&log);
+    (object.layers, object.tags) = geometry.finish(log);
     items.finish(&mut object);
-    object.warnings = log.into_warnings();
+    object.warnings = log.take_warnings();
     let has_polygons = object.layers.iter().any(|layer| !layer.polygons.corners.is_empty());
     match nothing_left(&object.warnings) {
         Some(error) if !has_polygons => Err(error),

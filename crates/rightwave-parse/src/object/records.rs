@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::Generation;
 use super::layer::{MapKind, PolygonKind, Polygons};
-use crate::iff::{Chunk, Fields, Id, Read, Short};
+use crate::iff::{Fields, Id, Read, Short};
+use crate::stream::Stream;
 use crate::{MAX_MAGNITUDE, Text};
 
 /// Fewer bytes than this are read before a second thread is awake.
@@ -68,27 +69,32 @@ pub(super) enum Keys {
 /// What could be read of a chunk, and whether that was all of it.
 pub(super) type Decoded = (Option<Records>, Read);
 
+/// Whether a chunk holds one of the lists.
+pub(super) fn is_list(id: &Id) -> bool {
+    matches!(id, b"PNTS" | b"POLS" | b"PCHS" | b"CRVS" | b"PTAG" | b"VMAP" | b"VMAD" | b"VMED")
+}
+
 /// One result for each chunk; a chunk that holds no list has no records.
-pub(super) fn decode(chunks: &[Chunk], generation: Generation) -> Vec<Decoded> {
+pub(super) fn decode(streams: Vec<Stream>, generation: Generation) -> Vec<Decoded> {
     let is_classic = generation.is_classic();
-    let decode = |chunk: &Chunk| {
-        let fields = Fields { rest: chunk.data, chunk: *chunk };
-        let decoded = match &chunk.id {
-            b"PNTS" => Ok(points(chunk.data)),
-            b"POLS" if is_classic => Ok(polygon_list(fields, PolygonKind::Face, classic_polygons)),
-            b"PCHS" if is_classic => Ok(polygon_list(fields, PolygonKind::Patch, classic_polygons)),
-            b"CRVS" if is_classic => Ok(polygon_list(fields, PolygonKind::Curve, classic_polygons)),
-            b"POLS" => typed_polygon_list(fields),
-            b"PTAG" => tag_list(fields),
-            b"VMAP" | b"VMAD" | b"VMED" => map_entries(fields),
+    let decode = |stream: Stream| {
+        let decoded = match &stream.chunk.id {
+            b"PNTS" => Ok(points(stream)),
+            b"POLS" if is_classic => Ok(polygon_list(stream, PolygonKind::Face, classic_polygons)),
+            b"PCHS" if is_classic => Ok(polygon_list(stream, PolygonKind::Patch, classic_polygons)),
+            b"CRVS" if is_classic => Ok(polygon_list(stream, PolygonKind::Curve, classic_polygons)),
+            b"POLS" => typed_polygon_list(stream),
+            b"PTAG" => tag_list(stream),
+            b"VMAP" | b"VMAD" | b"VMED" => map_entries(stream),
             _ => return (None, Ok(())),
         };
         decoded.map_or((None, Err(Short)), |(records, ending)| (Some(records), ending))
     };
-    if chunks.iter().map(|chunk| chunk.data.len()).sum::<usize>() < WORTH_SHARING {
-        return chunks.iter().map(decode).collect();
+    if streams.iter().map(Stream::len).sum::<usize>() < WORTH_SHARING {
+        return streams.into_iter().map(decode).collect();
     }
-    chunks.par_iter().with_max_len(1 + chunks.len() / 64).map(decode).collect()
+    let per_task = 1 + streams.len() / 64;
+    streams.into_par_iter().with_max_len(per_task).map(decode).collect()
 }
 
 fn are_sane(values: &[f32]) -> bool {
@@ -96,23 +102,23 @@ fn are_sane(values: &[f32]) -> bool {
     values.iter().fold(true, |sane, value| sane & (value.abs() <= MAX_MAGNITUDE as f32))
 }
 
-fn points(bytes: &[u8]) -> (Records, Read) {
-    /// So many points are checked while they are still in the processor's cache.
-    const PIECE: usize = 1 << 10;
-    let (stored, rest) = bytes.as_chunks::<12>();
-    let mut points = Points { positions: Vec::with_capacity(stored.len()), is_sane: true };
-    let mut piece = [[0.0; 3]; PIECE];
-    for stored in stored.chunks(PIECE) {
-        let piece = &mut piece[..stored.len()];
-        BigEndian::read_f32_into(stored.as_flattened(), piece.as_flattened_mut());
-        points.is_sane &= are_sane(piece.as_flattened());
-        points.positions.extend_from_slice(piece);
-    }
-    (Records::Points(points), if rest.is_empty() { Ok(()) } else { Err(Short) })
+fn points(stream: Stream) -> (Records, Read) {
+    let mut points = Points { positions: Vec::with_capacity(stream.len() / 12), is_sane: true };
+    // So many are checked while they are still in the processor's cache.
+    let mut piece = [[0.0; 3]; 256];
+    let ending = stream.each(|fields| {
+        let count = (fields.rest.len() / 12).clamp(1, piece.len());
+        let numbers = piece[..count].as_flattened_mut();
+        BigEndian::read_f32_into(fields.bytes(12 * count)?, numbers);
+        points.is_sane &= are_sane(numbers);
+        points.positions.extend_from_slice(&piece[..count]);
+        Ok(())
+    });
+    (Records::Points(points), ending)
 }
 
-fn typed_polygon_list(mut fields: Fields) -> Read<(Records, Read)> {
-    let kind = match &fields.id()? {
+fn typed_polygon_list(mut stream: Stream) -> Read<(Records, Read)> {
+    let kind = match &stream.read(|fields| fields.id())? {
         b"FACE" => PolygonKind::Face,
         b"PTCH" => PolygonKind::Patch,
         b"SUBD" | b"PSUB" => PolygonKind::Subdivision,
@@ -120,23 +126,22 @@ fn typed_polygon_list(mut fields: Fields) -> Read<(Records, Read)> {
         b"BONE" => PolygonKind::Bone,
         _ => PolygonKind::Other,
     };
-    Ok(polygon_list(fields, kind, polygons))
+    Ok(polygon_list(stream, kind, polygons))
 }
 
 fn polygon_list(
-    fields: Fields,
+    stream: Stream,
     kind: PolygonKind,
-    read: fn(Fields, PolygonKind, &mut Polygons) -> Read,
+    read: fn(Stream, PolygonKind, &mut Polygons) -> Read,
 ) -> (Records, Read) {
     // Indices take two bytes up to about 65,000 points, and four after that.
-    let short = fields.rest.len().min(1 << 20);
-    let corner_count = short / 2 + (fields.rest.len() - short) / 4;
+    let short = stream.len().min(1 << 20);
+    let corner_count = short / 2 + (stream.len() - short) / 4;
     let mut polygons = Polygons::default();
     polygons.corners.reserve(corner_count);
     polygons.starts.reserve(corner_count / 3);
-    let ending = read(fields, kind, &mut polygons);
+    let ending = read(stream, kind, &mut polygons);
     let count = polygons.starts.len() - 1;
-    polygons.corners.truncate(polygons.starts[count] as usize);
     polygons.kinds.resize(count, kind);
     polygons.surfaces.resize(count, Polygons::NO_TAG);
     let points_needed = polygons.corners.iter().fold(0, |needed, point| needed.max(point + 1)) as usize;
@@ -144,16 +149,16 @@ fn polygon_list(
 }
 
 /// Fills only `starts` and `corners`.
-fn polygons(mut fields: Fields, kind: PolygonKind, Polygons { starts, corners, .. }: &mut Polygons) -> Read {
-    while !fields.is_empty() {
-        let word = usize::from(fields.u2()?);
-        match word {
+fn polygons(stream: Stream, kind: PolygonKind, Polygons { starts, corners, .. }: &mut Polygons) -> Read {
+    stream.each(|fields| {
+        match usize::from(fields.u2()?) {
             4 => corners.extend_from_slice(&[fields.vx()?, fields.vx()?, fields.vx()?, fields.vx()?]),
             3 => corners.extend_from_slice(&[fields.vx()?, fields.vx()?, fields.vx()?]),
-            _ => {
+            word => {
                 let (start, is_curve) = (corners.len(), kind == PolygonKind::Curve);
                 for _ in 0..(word & 0x3FF) + if is_curve { (word >> 12) << 10 } else { 0 } {
-                    corners.push(fields.vx()?);
+                    let point = fields.vx().inspect_err(|_| corners.truncate(start))?;
+                    corners.push(point);
                 }
                 if is_curve {
                     drop_handles(corners, start, word >> 10);
@@ -161,26 +166,25 @@ fn polygons(mut fields: Fields, kind: PolygonKind, Polygons { starts, corners, .
             }
         }
         starts.push(corners.len() as u32);
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
-fn classic_polygons(mut fields: Fields, kind: PolygonKind, polygons: &mut Polygons) -> Read {
+fn classic_polygons(stream: Stream, kind: PolygonKind, polygons: &mut Polygons) -> Read {
     let mut details_left = 0;
-    while !fields.is_empty() {
-        let (start, count) = (polygons.corners.len(), usize::from(fields.u2()?));
-        let (points, _) = fields.bytes(2 * count)?.as_chunks();
-        polygons.corners.extend(points.iter().map(|&point| u32::from(u16::from_be_bytes(point))));
-        let surface = fields.i2()?;
-        if kind == PolygonKind::Curve {
-            drop_handles(&mut polygons.corners, start, fields.u2()?.into());
-        }
-        let tag = u32::from(surface.unsigned_abs()).checked_sub(1);
+    stream.each(|fields| {
+        let count = usize::from(fields.u2()?);
+        let (points, surface) = (fields.bytes(2 * count)?, fields.i2()?);
+        let handles = if kind == PolygonKind::Curve { fields.u2()? } else { 0 };
         let is_detail = details_left > 0 && kind == PolygonKind::Face;
-        polygons.close(if is_detail { PolygonKind::Detail } else { kind }, tag.unwrap_or(Polygons::NO_TAG));
         details_left = if surface < 0 { fields.u2()? } else { details_left.saturating_sub(1) };
-    }
-    Ok(())
+        let start = polygons.corners.len();
+        polygons.corners.extend(points.as_chunks().0.iter().map(|&point| u32::from(u16::from_be_bytes(point))));
+        drop_handles(&mut polygons.corners, start, handles.into());
+        let tag = u32::from(surface.unsigned_abs()).checked_sub(1);
+        polygons.close(if is_detail { PolygonKind::Detail } else { kind }, tag.unwrap_or(Polygons::NO_TAG));
+        Ok(())
+    })
 }
 
 /// Removes the end points of the curve at `start` that `flags` marks as tangent handles.
@@ -193,33 +197,31 @@ fn drop_handles(corners: &mut Vec<u32>, start: usize, flags: usize) {
     }
 }
 
-fn tag_list(mut fields: Fields) -> Read<(Records, Read)> {
-    let mut list = TagList { kind: fields.id()?, runs: Vec::new() };
+fn tag_list(mut stream: Stream) -> Read<(Records, Read)> {
+    let mut list = TagList { kind: stream.read(|fields| fields.id())?, runs: Vec::new() };
     let mut run = TagRun { first: 0, end: 0, tag: 0 };
-    let ending = loop {
-        if fields.is_empty() {
-            break Ok(());
-        }
-        let (Ok(polygon), Ok(tag)) = (fields.vx(), fields.u2()) else { break Err(Short) };
+    let ending = stream.each(|fields| {
+        let (polygon, tag) = (fields.vx()?, fields.u2()?);
         if (polygon, tag) != (run.end, run.tag) {
             list.runs.push(std::mem::replace(&mut run, TagRun { first: polygon, end: polygon, tag }));
         }
         run.end += 1;
-    };
+        Ok(())
+    });
     list.runs.push(run);
     Ok((Records::Tags(list), ending))
 }
 
-fn map_entries(mut fields: Fields) -> Read<(Records, Read)> {
-    let (id, dimension, name) = (fields.id()?, usize::from(fields.u2()?), fields.s0()?);
+fn map_entries(mut stream: Stream) -> Read<(Records, Read)> {
+    let (id, dimension, name) = stream.read(|fields| Ok((fields.id()?, usize::from(fields.u2()?), fields.s0()?)))?;
     let mut values = Vec::new();
-    let (keys, ending) = if &fields.chunk.id == b"VMAP" {
+    let (keys, ending) = if &stream.chunk.id == b"VMAP" {
         let mut points = Vec::new();
-        let ending = entries(fields, dimension, &mut points, &mut values, Fields::vx);
+        let ending = entries(stream, dimension, &mut points, &mut values, |fields| fields.vx());
         (Keys::Points(points), ending)
     } else {
-        let (keys, mut pairs) = (if &fields.chunk.id == b"VMAD" { Keys::Corners } else { Keys::Edges }, Vec::new());
-        let ending = entries(fields, dimension, &mut pairs, &mut values, |fields| Ok([fields.vx()?, fields.vx()?]));
+        let (keys, mut pairs) = (if &stream.chunk.id == b"VMAD" { Keys::Corners } else { Keys::Edges }, Vec::new());
+        let ending = entries(stream, dimension, &mut pairs, &mut values, |fields| Ok([fields.vx()?, fields.vx()?]));
         (keys(pairs), ending)
     };
     let (kind, is_sane) = (MapKind::new(id, dimension), are_sane(&values));
@@ -227,23 +229,23 @@ fn map_entries(mut fields: Fields) -> Read<(Records, Read)> {
 }
 
 /// Reads records of a key and `dimension` numbers.
-fn entries<'a, K>(
-    mut fields: Fields<'a>,
+fn entries<K>(
+    stream: Stream,
     dimension: usize,
     keys: &mut Vec<K>,
     values: &mut Vec<f32>,
-    read_key: impl Fn(&mut Fields<'a>) -> Read<K>,
+    read_key: impl Fn(&mut Fields) -> Read<K>,
 ) -> Read {
-    let most = fields.rest.len() / (2 + 4 * dimension);
+    let most = stream.len() / (2 + 4 * dimension);
     keys.reserve(most);
     values.reserve(most * dimension);
-    while !fields.is_empty() {
-        let key = read_key(&mut fields)?;
+    stream.each(|fields| {
+        let key = read_key(fields)?;
         match fields.bytes(4 * dimension)?.as_chunks().0 {
             &[u, v] => values.extend_from_slice(&[f32::from_be_bytes(u), f32::from_be_bytes(v)]),
             numbers => values.extend(numbers.iter().map(|&bytes| f32::from_be_bytes(bytes))),
         }
         keys.push(key);
-    }
-    Ok(())
+        Ok(())
+    })
 }

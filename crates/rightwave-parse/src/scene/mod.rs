@@ -66,7 +66,7 @@ pub fn parse(bytes: &[u8]) -> Result<Scene, Error> {
         log.warn(WarningKind::UnknownVersion, place, cause);
     }
     let mut scene = reader::read(lines, version.min(NEWEST_VERSION));
-    scene.warnings = log.into_warnings();
+    scene.warnings = log.take_warnings();
     if scene.items.is_empty() {
         let empty = || Error::damaged(place, "the scene holds no object, light or camera; it may be cut short");
         return Err(nothing_left(&scene.warnings).unwrap_or_else(empty));

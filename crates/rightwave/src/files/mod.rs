@@ -22,7 +22,7 @@ use rightwave_convert::{Request, Resolution, Resolver};
 
 pub use index::Index;
 pub use names::fold;
-pub use read::{head_of, read, read_in_parallel};
+pub use read::{head_of, read, read_source};
 
 use crate::Options;
 use names::StoredPath;

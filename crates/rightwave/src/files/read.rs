@@ -1,34 +1,41 @@
-//! Reads files into memory.
+//! Reads files, within the limit on size.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use rightwave_convert::Source;
 use rightwave_convert::limits::FILE_BYTES;
 use rightwave_parse::SNIFF_LENGTH;
 
-/// A whole file, within the limit on size.
+use crate::{Code, Diagnostic};
+
+/// A whole file.
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let (file, length) = open(path)?;
-    read_to_end(file, length)
+    open(path).and_then(|(file, length)| read_to_end(file, length))
 }
 
-/// Like [`read`], with every thread taking pieces of a large file. Not for a rayon task that fills the cache.
-pub fn read_in_parallel(path: &Path) -> io::Result<Vec<u8>> {
-    let (file, length) = open(path)?;
-    #[cfg(unix)]
-    {
-        use rayon::prelude::*;
-        use std::os::unix::fs::FileExt;
+/// Enough of a file to tell what it is.
+pub fn head_of(path: &Path) -> io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(SNIFF_LENGTH);
+    File::open(path)?.take(SNIFF_LENGTH as u64).read_to_end(&mut head)?;
+    Ok(head)
+}
 
-        const PIECE: usize = 1 << 21;
-        if length > 2 * PIECE {
-            let mut bytes = vec![0; length];
-            let read = |(index, piece): (usize, &mut [u8])| file.read_exact_at(piece, (index * PIECE) as u64);
-            return bytes.par_chunks_mut(PIECE).enumerate().try_for_each(read).map(|()| bytes);
-        }
+/// An object or a scene.
+pub fn read_source(path: &Path) -> Result<Source, Diagnostic> {
+    let refusal = |error: io::Error| match error.kind() {
+        io::ErrorKind::FileTooLarge => Diagnostic::new(Code::LimitExceeded, error.to_string()),
+        _ => Diagnostic::new(Code::InputUnreadable, format!("the file cannot be read: {error}")),
+    };
+    let (file, length) = open(path).map_err(refusal)?;
+    // A smaller file is read faster in one go.
+    #[cfg(unix)]
+    if length > 1 << 20 {
+        use std::os::unix::fs::FileExt;
+        return Source::read(&rightwave_parse::Input::new(length, &|offset, into| file.read_exact_at(into, offset)));
     }
-    read_to_end(file, length)
+    Source::parse(&read_to_end(file, length).map_err(refusal)?)
 }
 
 fn too_large() -> io::Error {
@@ -46,11 +53,4 @@ fn read_to_end(file: File, length: usize) -> io::Result<Vec<u8>> {
     // A pipe has no length to check.
     file.take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Enough of a file to tell what it is.
-pub fn head_of(path: &Path) -> io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(SNIFF_LENGTH);
-    File::open(path)?.take(SNIFF_LENGTH as u64).read_to_end(&mut head)?;
-    Ok(head)
 }

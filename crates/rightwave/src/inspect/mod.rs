@@ -10,7 +10,8 @@ use rightwave_model::Diagnostics;
 use serde::Serialize;
 
 use crate::files::DiskResolver;
-use crate::job::{Run, read_source};
+use crate::files::read_source;
+use crate::job::Run;
 use crate::{Diagnostic, Error, FileReport, Format, Options, report};
 use contents::Contents;
 
