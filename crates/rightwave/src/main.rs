@@ -1,6 +1,6 @@
 //! The `rightwave` command.
 
-// Half the time of a large conversion can go to page faults, which its huge pages avoid.
+// It is faster than the system's with many small blocks, and its huge pages save page faults.
 #[cfg(feature = "mimalloc")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

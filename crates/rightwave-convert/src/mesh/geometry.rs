@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Range};
 
 use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
@@ -49,6 +49,8 @@ pub struct CornerMap<'a, T: Blend> {
     pub values: Cow<'a, [T]>,
     /// Each corner's position in `values`; empty if every corner has its point's value.
     pub slots: Vec<u32>,
+    /// No point outside it has a value.
+    pub reach: Range<u32>,
 }
 
 impl<'a, T: Blend> CornerMap<'a, T> {
@@ -62,7 +64,7 @@ impl<'a, T: Blend> CornerMap<'a, T> {
             && map.points.len() == layer.points.len()
             && map.points.iter().zip(0..).fold(true, |in_order, (&point, place)| in_order & (point == place));
         match bytemuck::try_cast_slice(&map.point_values) {
-            Ok(values) if is_laid_out => Self { name: map.name.clone(), values: values.into(), slots: Vec::new() },
+            Ok(values) if is_laid_out => Self::everywhere(map.name.clone(), values.into(), Vec::new()),
             _ => Self::new(map, layer, read),
         }
     }
@@ -89,7 +91,21 @@ impl<'a, T: Blend> CornerMap<'a, T> {
             }
             values.push(value);
         }
-        Self { name: map.name.clone(), values: values.into(), slots }
+        let points = map.points.iter().chain(map.corners.iter().map(|[point, _]| point));
+        let (first, end) = points.fold((u32::MAX, 0), |(first, end), &point| (first.min(point), end.max(point + 1)));
+        Self { name: map.name.clone(), values: values.into(), slots, reach: first..end }
+    }
+
+    /// A map that may have a value at any point.
+    pub fn everywhere(name: Text, values: Cow<'a, [T]>, slots: Vec<u32>) -> Self {
+        Self { name, values, slots, reach: 0..u32::MAX }
+    }
+
+    /// Whether any of some points, in increasing order, may have a value.
+    pub fn may_reach(&self, points: &[u32]) -> bool {
+        points
+            .get(points.partition_point(|&point| point < self.reach.start))
+            .is_some_and(|&point| point < self.reach.end)
     }
 
     /// The point's own value for a corner that does not exist.

@@ -307,5 +307,6 @@ pub fn trusted_map(
         values: map.values.iter().map(|normal| mirror(normal.as_dvec3()).as_vec3()).collect(),
         name: map.name.clone(),
         slots: map.slots.clone(),
+        reach: map.reach.clone(),
     })
 }

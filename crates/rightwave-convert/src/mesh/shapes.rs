@@ -190,6 +190,7 @@ impl Builder<'_> {
         let others = maps
             .iter()
             .zip(&self.uv_names)
+            .filter(|(map, _)| map.may_reach(&vertices.points))
             .filter(|(map, _)| !look.mappings.iter().any(|mapping| mapping.is_map(&map.name)));
         let others = others.map(|(map, name)| Attribute {
             name: name.clone(),

@@ -261,7 +261,7 @@ impl Refiner<'_> {
     fn map<T: Blend>(&self, map: &CornerMap<T>, subdivision: &Subdivision) -> CornerMap<'static, T> {
         let name = map.name.clone();
         if map.slots.is_empty() {
-            return CornerMap { name, values: subdivision.refine(&map.values).into(), slots: Vec::new() };
+            return CornerMap::everywhere(name, subdivision.refine(&map.values).into(), Vec::new());
         }
         /// More islands than this rarely meet at a point; beyond it, equal values stay apart.
         const MOST_COMPARED: usize = 32;
@@ -292,10 +292,7 @@ impl Refiner<'_> {
             slots.iter().for_each(|&slot| topology.vertex_sharpness[slot as usize] = sharpness);
         }
         let (stencils, fine) = self.refine(topology);
-        CornerMap {
-            name,
-            values: stencils.refine(&map.values).into(),
-            slots: self.corners(&map.slots, map.values.len(), fine.corners),
-        }
+        let slots = self.corners(&map.slots, map.values.len(), fine.corners);
+        CornerMap::everywhere(name, stencils.refine(&map.values).into(), slots)
     }
 }

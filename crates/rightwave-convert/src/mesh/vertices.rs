@@ -25,6 +25,7 @@ const FEW: usize = 64;
 /// The vertices of one part.
 #[derive(Default)]
 pub struct Vertices {
+    /// In increasing order.
     pub points: Vec<u32>,
     /// One of the corners that each vertex stands for; empty if the geometry has no seams.
     corners: Vec<u32>,

@@ -135,8 +135,8 @@ fn polygon_list(
     read: fn(Stream, PolygonKind, &mut Polygons) -> Read,
 ) -> (Records, Read) {
     // Indices take two bytes up to about 65,000 points, and four after that.
-    let short = stream.len().min(1 << 20);
-    let corner_count = short / 2 + (stream.len() - short) / 4;
+    let short = stream.len().min(1 << 21);
+    let corner_count = short * 2 / 5 + (stream.len() - short) / 4;
     let mut polygons = Polygons::default();
     polygons.corners.reserve(corner_count);
     polygons.starts.reserve(corner_count / 3);
