@@ -2,7 +2,7 @@
 //!
 //! An edge that has other than two faces, a border or a non-manifold one, is an infinitely sharp crease.
 
-use super::geometry::Blend;
+use super::corner_map::Blend;
 
 /// Polygons with no more data than subdivision needs.
 #[derive(Clone, Debug, Default)]

@@ -2,20 +2,12 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::ops::{Add, Mul, Range};
+use std::ops::{Add, Mul};
 
-use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
-use rightwave_parse::Text;
 use rightwave_parse::object::{Layer, MapKind, PolygonTags, Polygons, VertexMap};
 
-/// A value that subdivision can average.
-pub trait Blend:
-    'static + Copy + Default + PartialEq + Send + Sync + Add<Output = Self> + Mul<f32, Output = Self>
-{
-}
-
-impl<T: 'static + Copy + Default + PartialEq + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Blend for T {}
+use super::corner_map::CornerMap;
 
 /// A vertex colour. Where the map has no value the surface's colour shows, so coverage is kept apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,80 +30,6 @@ impl Mul<f32> for Tint {
 
     fn mul(self, factor: f32) -> Self {
         Self { rgba: self.rgba * factor, coverage: self.coverage * factor }
-    }
-}
-
-/// A value for every corner.
-#[derive(Clone, Debug)]
-pub struct CornerMap<'a, T: Blend> {
-    pub name: Text,
-    /// One for each point, and then those of the corners that differ from their point.
-    pub values: Cow<'a, [T]>,
-    /// Each corner's position in `values`; empty if every corner has its point's value.
-    pub slots: Vec<u32>,
-    /// No point outside it has a value.
-    pub reach: Range<u32>,
-}
-
-impl<'a, T: Blend> CornerMap<'a, T> {
-    /// Like [`Self::new`] for plain vectors, which need no copy if the map lists every point in order.
-    fn of_vectors(map: &'a VertexMap, layer: &Layer, read: impl Fn(&[f32]) -> T) -> Self
-    where
-        T: Pod,
-    {
-        let is_laid_out = map.dimension * size_of::<f32>() == size_of::<T>()
-            && map.corners.is_empty()
-            && map.points.len() == layer.points.len()
-            && map.points.iter().zip(0..).fold(true, |in_order, (&point, place)| in_order & (point == place));
-        match bytemuck::try_cast_slice(&map.point_values) {
-            Ok(values) if is_laid_out => Self::everywhere(map.name.clone(), values.into(), Vec::new()),
-            _ => Self::new(map, layer, read),
-        }
-    }
-
-    fn new(map: &VertexMap, layer: &Layer, read: impl Fn(&[f32]) -> T) -> Self {
-        let mut values = Vec::with_capacity(layer.points.len() + map.corners.len());
-        values.resize(layer.points.len(), T::default());
-        for (point, value) in map.point_entries() {
-            values[point] = read(value);
-        }
-        let mut slots = Vec::new();
-        for ([point, polygon], value) in map.corner_entries() {
-            let value = read(value);
-            if value == values[point as usize] {
-                continue;
-            }
-            if slots.is_empty() {
-                slots.clone_from(&layer.polygons.corners);
-            }
-            for corner in
-                layer.polygons.range(polygon as usize).filter(|&corner| layer.polygons.corners[corner] == point)
-            {
-                slots[corner] = values.len() as u32;
-            }
-            values.push(value);
-        }
-        let points = map.points.iter().chain(map.corners.iter().map(|[point, _]| point));
-        let (first, end) = points.fold((u32::MAX, 0), |(first, end), &point| (first.min(point), end.max(point + 1)));
-        Self { name: map.name.clone(), values: values.into(), slots, reach: first..end }
-    }
-
-    /// A map that may have a value at any point.
-    pub fn everywhere(name: Text, values: Cow<'a, [T]>, slots: Vec<u32>) -> Self {
-        Self { name, values, slots, reach: 0..u32::MAX }
-    }
-
-    /// Whether any of some points, in increasing order, may have a value.
-    pub fn may_reach(&self, points: &[u32]) -> bool {
-        points
-            .get(points.partition_point(|&point| point < self.reach.start))
-            .is_some_and(|&point| point < self.reach.end)
-    }
-
-    /// The point's own value for a corner that does not exist.
-    #[inline]
-    pub fn get(&self, corner: u32, point: u32) -> T {
-        self.values[*self.slots.get(corner as usize).unwrap_or(&point) as usize]
     }
 }
 
@@ -151,15 +69,12 @@ impl<'a> Geometry<'a> {
 
     /// Per point, whether a corner there has a UV or colour of its own; empty if none has.
     pub fn seams(&self) -> Vec<bool> {
-        /// Runs of so many corners are compared at once, since most have no seam.
-        const RUN: usize = 256;
         let mut seams = Vec::new();
-        for slots in self.uv_maps.iter().map(|map| &map.slots).chain(self.color_maps.iter().map(|map| &map.slots)) {
-            for (slots, points) in slots.chunks(RUN).zip(self.polygons.corners.chunks(RUN)).filter(|(a, b)| a != b) {
-                seams.resize(self.points.len(), false);
-                slots.iter().zip(points).for_each(|(&slot, &point)| seams[point as usize] |= slot != point);
-            }
-        }
+        let of_uvs = self.uv_maps.iter().flat_map(CornerMap::seams);
+        of_uvs.chain(self.color_maps.iter().flat_map(CornerMap::seams)).for_each(|corner| {
+            seams.resize(self.points.len(), false);
+            seams[self.polygons.corners[corner] as usize] = true;
+        });
         seams
     }
 }

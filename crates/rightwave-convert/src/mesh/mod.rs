@@ -1,6 +1,7 @@
 //! Polygons to shapes: subdivision, normals, vertices, triangles and projected UVs.
 
 mod catmull_clark;
+mod corner_map;
 mod editor;
 mod elements;
 mod faces;

@@ -8,7 +8,7 @@ use std::ops::Range;
 use glam::{DVec3, Vec3};
 use rightwave_parse::object::Polygons;
 
-use super::geometry::CornerMap;
+use super::corner_map::CornerMap;
 use super::lanes::{LANES, Lanes};
 use super::parts::{Part, Parts};
 
@@ -303,10 +303,6 @@ pub fn trusted_map(
     }
     let is_mirrored = products.z < -1e-3 * count;
     let mirror = |normal: DVec3| if is_mirrored { crate::handedness::point(normal) } else { normal };
-    (mirror(products).element_sum() >= LEAST_AGREEMENT * count).then(|| CornerMap {
-        values: map.values.iter().map(|normal| mirror(normal.as_dvec3()).as_vec3()).collect(),
-        name: map.name.clone(),
-        slots: map.slots.clone(),
-        reach: map.reach.clone(),
-    })
+    let agrees = mirror(products).element_sum() >= LEAST_AGREEMENT * count;
+    agrees.then(|| map.changed(|normal| mirror(normal.as_dvec3()).as_vec3()))
 }

@@ -6,10 +6,11 @@ use rightwave_model::color::to_linear;
 use rightwave_model::{Attribute, Code, Influences, MorphTarget, Shape, Topology};
 use rightwave_parse::object::PolygonKind;
 
+use super::corner_map::CornerMap;
 use super::editor::Editor;
 use super::elements::{Cutter, Elements, Move};
 use super::faces::faces;
-use super::geometry::{CornerMap, Geometry, Tint};
+use super::geometry::{Geometry, Tint};
 use super::normals::{Adjacency, Smoother, Smoothing, trusted_map};
 use super::parts::{Part, Parts};
 use super::project::project;

@@ -8,7 +8,8 @@ use rightwave_model::Code;
 use rightwave_parse::object::{Layer, MapKind, PolygonKind, Polygons};
 
 use super::catmull_clark::{Round, Topology};
-use super::geometry::{Blend, CornerMap, Geometry};
+use super::corner_map::{Blend, CornerMap};
+use super::geometry::Geometry;
 use crate::context::Context;
 use crate::{Result, Subdivide, limits};
 
@@ -117,15 +118,17 @@ impl Subdivision {
         }
         let refiner = Refiner { polygons, coarse: cage_topology(layer, &cages, place, context), cages, others, rounds };
         let (subdivision, fine) = refiner.refine(refiner.coarse.clone());
-        let points: Vec<Vec3> = layer.points.iter().map(|&point| point.into()).collect();
+        let points = bytemuck::cast_vec(subdivision.refine::<Vec3>(bytemuck::cast_slice(&layer.points)));
+        let polygons = refiner.polygons(fine);
+        let fine = Fine { stencils: &subdivision, corners: &polygons.corners, point_count: points.len() };
         let geometry = Geometry {
-            points: subdivision.refine(&points).into_iter().map(Into::into).collect(),
             groups: if geometry.groups.is_empty() { Vec::new() } else { refiner.per_polygon(&geometry.groups) },
-            uv_maps: geometry.uv_maps.iter().map(|map| refiner.map(map, &subdivision)).collect(),
-            color_maps: geometry.color_maps.iter().map(|map| refiner.map(map, &subdivision)).collect(),
+            uv_maps: geometry.uv_maps.iter().map(|map| refiner.map(map, &fine)).collect(),
+            color_maps: geometry.color_maps.iter().map(|map| refiner.map(map, &fine)).collect(),
             // The normals of a cage say nothing about its surface.
             normal_maps: Vec::new(),
-            polygons: Cow::Owned(refiner.polygons(fine)),
+            points: points.into(),
+            polygons: Cow::Owned(polygons),
         };
         Ok((subdivision, geometry))
     }
@@ -201,6 +204,13 @@ fn cage_topology(layer: &Layer, cages: &[usize], place: &str, context: &mut Cont
     topology
 }
 
+/// The subdivided layer, for its maps to follow.
+struct Fine<'a> {
+    stencils: &'a Subdivision,
+    corners: &'a [u32],
+    point_count: usize,
+}
+
 struct Refiner<'a> {
     polygons: &'a Polygons,
     cages: Vec<usize>,
@@ -232,6 +242,7 @@ impl Refiner<'_> {
     /// A value for each polygon of the result, from one for each of the layer's.
     fn per_polygon<T: Copy>(&self, values: &[T]) -> Vec<T> {
         let mut result: Vec<T> = self.others.iter().map(|&polygon| values[polygon]).collect();
+        result.reserve(self.coarse.corners.len() << (2 * (self.rounds - 1)));
         for &polygon in &self.cages {
             result.extend(std::iter::repeat_n(
                 values[polygon],
@@ -242,12 +253,15 @@ impl Refiner<'_> {
     }
 
     fn polygons(&self, fine: Topology) -> Polygons {
-        let mut starts = vec![0];
-        for &polygon in &self.others {
-            starts.push(starts[starts.len() - 1] + self.polygons.range(polygon).len() as u32);
+        let mut starts = fine.starts;
+        if !self.others.is_empty() {
+            let mut kept = vec![0];
+            for &polygon in &self.others {
+                kept.push(kept[kept.len() - 1] + self.polygons.range(polygon).len() as u32);
+            }
+            let end = kept.pop().unwrap_or(0);
+            starts = kept.into_iter().chain(starts.iter().map(|start| start + end)).collect();
         }
-        let kept = starts[starts.len() - 1];
-        starts.extend(fine.starts[1..].iter().map(|start| start + kept));
         Polygons {
             starts,
             corners: self.corners(&self.polygons.corners, self.coarse.vertex_count, fine.corners),
@@ -258,26 +272,20 @@ impl Refiner<'_> {
 
     /// A map with seams is subdivided as a mesh of its own, cut along them. The seams' points are
     /// pinned, so that no island grows into its neighbour's part of the image.
-    fn map<T: Blend>(&self, map: &CornerMap<T>, subdivision: &Subdivision) -> CornerMap<'static, T> {
-        let name = map.name.clone();
-        if map.slots.is_empty() {
-            return CornerMap::everywhere(name, subdivision.refine(&map.values).into(), Vec::new());
-        }
+    fn map<T: Blend>(&self, map: &CornerMap<T>, fine: &Fine) -> CornerMap<'static, T> {
+        let (name, values) = (map.name.clone(), map.values(self.coarse.vertex_count));
+        let Some(indices) = map.indices(&self.polygons.corners, self.coarse.vertex_count) else {
+            return CornerMap::seamless(name, fine.stencils.refine(&values).into());
+        };
         /// More islands than this rarely meet at a point; beyond it, equal values stay apart.
         const MOST_COMPARED: usize = 32;
-        let mut topology = Topology {
-            vertex_count: map.values.len(),
-            vertex_sharpness: vec![0.0; map.values.len()],
-            ..self.coarse.clone()
-        };
+        let mut topology =
+            Topology { vertex_count: values.len(), vertex_sharpness: vec![0.0; values.len()], ..self.coarse.clone() };
         let mut at_point: Vec<Vec<u32>> = vec![Vec::new(); self.coarse.vertex_count];
-        let slots = self.cages.iter().flat_map(|&polygon| &map.slots[self.polygons.range(polygon)]);
+        let slots = self.cages.iter().flat_map(|&polygon| &indices[self.polygons.range(polygon)]);
         for (corner, &slot) in topology.corners.iter_mut().zip(slots) {
             let known = &mut at_point[*corner as usize];
-            let same = known
-                .iter()
-                .take(MOST_COMPARED)
-                .find(|&&other| map.values[other as usize] == map.values[slot as usize]);
+            let same = known.iter().take(MOST_COMPARED).find(|&&other| values[other as usize] == values[slot as usize]);
             *corner = same.copied().unwrap_or_else(|| {
                 known.push(slot);
                 slot
@@ -291,8 +299,8 @@ impl Refiner<'_> {
             };
             slots.iter().for_each(|&slot| topology.vertex_sharpness[slot as usize] = sharpness);
         }
-        let (stencils, fine) = self.refine(topology);
-        let slots = self.corners(&map.slots, map.values.len(), fine.corners);
-        CornerMap::everywhere(name, stencils.refine(&map.values).into(), slots)
+        let (stencils, islands) = self.refine(topology);
+        let slots = self.corners(&indices, values.len(), islands.corners);
+        CornerMap::indexed(name, &stencils.refine(&values), slots, fine.corners, fine.point_count)
     }
 }
