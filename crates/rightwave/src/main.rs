@@ -1,6 +1,6 @@
 //! The `rightwave` command.
 
-// It is faster than the system's with many small blocks, and its huge pages save page faults.
+// It is faster than the system's with many small blocks.
 #[cfg(feature = "mimalloc")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -2,8 +2,6 @@
 
 mod arguments;
 mod console;
-#[cfg(all(feature = "mimalloc", target_os = "linux"))]
-mod huge_pages;
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -39,8 +37,6 @@ pub fn main() -> ExitCode {
 }
 
 fn convert(arguments: &Convert) -> Result<ExitCode, Error> {
-    #[cfg(all(feature = "mimalloc", target_os = "linux"))]
-    huge_pages::choose_for(&arguments.inputs);
     let mut batch = Batch::new(&arguments.inputs);
     batch.listed = arguments.files_from.as_deref().map(read_list).transpose()?.unwrap_or_default();
     batch.output.clone_from(&arguments.output);
