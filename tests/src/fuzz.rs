@@ -1,5 +1,6 @@
 //! The bodies of the fuzz targets. They live here so that the ordinary build checks them.
 
+use std::io::Read;
 use std::sync::LazyLock;
 
 use image::ImageFormat;
@@ -9,9 +10,17 @@ use crate::build::{Layer, Object, Surface, Texture, mdd};
 use crate::memory::Studio;
 use crate::samples::picture;
 
-/// Every index of a parsed object is in range.
+/// An object, read as a large file is.
+pub fn read_in_pieces(bytes: &[u8]) -> Result<rightwave_parse::object::Object, rightwave_parse::Error> {
+    let read_at = |offset: u64, into: &mut [u8]| (&bytes[offset as usize..]).read_exact(into);
+    rightwave_parse::object::read(&rightwave_parse::Input::new(bytes.len(), &read_at))
+}
+
+/// Every index of a parsed object is in range, and reading it in pieces changes nothing.
 pub fn object(bytes: &[u8]) {
-    let Ok(object) = rightwave_parse::object::parse(bytes) else { return };
+    let parsed = rightwave_parse::object::parse(bytes);
+    assert_eq!(format!("{parsed:?}"), format!("{:?}", read_in_pieces(bytes)));
+    let Ok(object) = parsed else { return };
     for layer in &object.layers {
         let (points, polygons) = (layer.points.len() as u32, layer.polygons.len() as u32);
         assert!(layer.points.as_flattened().iter().all(|value| value.is_finite()));

@@ -12,6 +12,7 @@ mod fuzz_findings;
 mod geometry;
 mod handedness;
 mod images;
+mod large_files;
 mod materials;
 mod morphs;
 mod objects;

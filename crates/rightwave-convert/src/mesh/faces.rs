@@ -92,3 +92,25 @@ fn block(polygons: &Polygons, positions: &[[f32; 3]], first: usize) -> ([Vec3; L
     }
     (normals, convex)
 }
+
+#[cfg(test)]
+mod tests {
+    use rightwave_parse::object::PolygonKind;
+
+    use super::*;
+
+    #[test]
+    fn side_by_side_gives_what_one_by_one_does() {
+        // Every choice of these has bent, reflex, straight, crossed and doubled corners among it.
+        let positions =
+            [[0.0; 3], [1.0, 0.0, 0.0], [2.0, 0.0, 0.0], [1.0, 0.3, 0.1], [0.7, 3.0, 0.0], [1e-20, 1e-20, 0.0]];
+        let mut polygons = Polygons::default();
+        for (count, choice) in (0..=5).flat_map(|count| (0..6u32.pow(count)).map(move |choice| (count, choice))) {
+            polygons.corners.extend((0..count).map(|corner| choice / 6u32.pow(corner) % 6));
+            polygons.close(PolygonKind::Face, 0);
+        }
+        let alone: Vec<_> =
+            (0..polygons.len()).map(|polygon| face_normal(polygons.points(polygon), &positions)).collect();
+        assert!(faces(&polygons, &positions).0 == alone);
+    }
+}

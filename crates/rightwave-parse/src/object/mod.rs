@@ -107,7 +107,7 @@ fn find_start(head: &[u8]) -> Result<(usize, Generation), Error> {
 pub fn parse(bytes: &[u8]) -> Result<Object, Error> {
     let ((start, generation), log) = (find_start(bytes)?, Log::default());
     let streams = form::chunks(bytes, start, &KNOWN_CHUNKS, &log).into_iter().map(Stream::in_memory);
-    assemble(streams.collect(), generation, &log)
+    assemble(streams, generation, &log)
 }
 
 /// Gives what [`parse`] does, but reads the long lists of a sound file a piece at a time.
@@ -121,11 +121,11 @@ pub fn read(file: &crate::Input) -> Result<Object, Error> {
         Some(data) => Stream::in_memory(Chunk::top_level(id, data, offset, &log)),
         None => Stream::in_file(Chunk::top_level(id, &[], offset, &log), file, data),
     });
-    let object = assemble(streams.collect(), generation, &log);
+    let object = assemble(streams, generation, &log);
     file.check().and(object)
 }
 
-fn assemble(streams: Vec<Stream>, generation: Generation, log: &Log) -> Result<Object, Error> {
+fn assemble<'a>(streams: impl Iterator<Item = Stream<'a>>, generation: Generation, log: &Log) -> Result<Object, Error> {
     let mut object = Object {
         generation,
         layers: Vec::new(),
@@ -138,8 +138,7 @@ fn assemble(streams: Vec<Stream>, generation: Generation, log: &Log) -> Result<O
     };
     let mut geometry = geometry::Reader::new(generation);
     let mut items = modo::Items::default();
-    let chunks: Vec<Chunk> = streams.iter().map(|stream| stream.chunk).collect();
-    for (chunk, decoded) in chunks.into_iter().zip(records::decode(streams, generation)) {
+    for (chunk, decoded) in records::decode(streams, generation) {
         match &chunk.id {
             b"SURF" if generation.is_classic() => object.surfaces.extend(chunk.read(classic::surface)),
             b"SURF" => object.surfaces.extend(chunk.read(surface::read)),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Generation;
 use super::layer::{MapKind, PolygonKind, Polygons};
-use crate::iff::{Fields, Id, Read, Short};
+use crate::iff::{Chunk, Fields, Id, Read, Short};
 use crate::stream::Stream;
 use crate::{MAX_MAGNITUDE, Text};
 
@@ -74,8 +74,21 @@ pub(super) fn is_list(id: &Id) -> bool {
     matches!(id, b"PNTS" | b"POLS" | b"PCHS" | b"CRVS" | b"PTAG" | b"VMAP" | b"VMAD" | b"VMED")
 }
 
-/// One result for each chunk; a chunk that holds no list has no records.
-pub(super) fn decode(streams: Vec<Stream>, generation: Generation) -> Vec<Decoded> {
+/// Each chunk with its result, in order. A chunk that holds no list has no records.
+pub(super) fn decode<'a>(
+    mut streams: impl Iterator<Item = Stream<'a>>,
+    generation: Generation,
+) -> impl Iterator<Item = (Chunk<'a>, Decoded)> {
+    /// Bounds the memory for a file of very many chunks.
+    const AT_ONCE: usize = 1 << 10;
+    let batch = move || Some(streams.by_ref().take(AT_ONCE).collect::<Vec<_>>()).filter(|batch| !batch.is_empty());
+    std::iter::from_fn(batch).flat_map(move |batch| {
+        let chunks: Vec<Chunk> = batch.iter().map(|stream| stream.chunk).collect();
+        chunks.into_iter().zip(decode_batch(batch, generation))
+    })
+}
+
+fn decode_batch(streams: Vec<Stream>, generation: Generation) -> Vec<Decoded> {
     let is_classic = generation.is_classic();
     let decode = |stream: Stream| {
         let decoded = match &stream.chunk.id {

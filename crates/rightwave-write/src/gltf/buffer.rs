@@ -15,9 +15,10 @@ const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
 
-/// Numbers are written in pieces of this many bytes. Smaller ones cost the file system more, and
-/// larger ones leave the processor's cache.
+/// Bytes are written in pieces of this many. Smaller ones cost the file system more.
 const PIECE: usize = 1 << 20;
+/// Numbers that need converting go through a buffer of this many bytes, which stays in the processor's cache.
+const CONVERTED_PIECE: usize = 1 << 17;
 
 pub enum Data<'a> {
     Floats(Cow<'a, [f32]>),
@@ -60,7 +61,7 @@ impl<'a> Data<'a> {
             piece: &mut [u8],
             encode: impl Fn(&[T], &mut [u8]),
         ) -> io::Result<()> {
-            values.chunks(PIECE / size).try_for_each(|values| {
+            values.chunks(CONVERTED_PIECE / size).try_for_each(|values| {
                 let bytes = &mut piece[..values.len() * size];
                 encode(values, bytes);
                 out.write_all(bytes)
@@ -87,7 +88,7 @@ impl<'a> Data<'a> {
                     .zip(values)
                     .for_each(|(bytes, &[u, v])| LittleEndian::write_f32_into(&[u, 1.0 - v], bytes));
             }),
-            Self::Bytes(bytes) => out.write_all(bytes),
+            Self::Bytes(bytes) => as_stored(bytes),
         }
     }
 }
@@ -168,7 +169,7 @@ impl<'a> Buffer<'a> {
     }
 
     pub fn write(&self, out: Sink) -> io::Result<()> {
-        let mut piece = vec![0; PIECE.min(self.length)];
+        let mut piece = vec![0; CONVERTED_PIECE.min(self.length)];
         self.blocks.iter().try_for_each(|block| {
             let (count, size, _) = block.layout();
             block.write(out, &mut piece)?;
