@@ -3,7 +3,7 @@
 use std::io;
 
 use rightwave_parse::{Error, Input, object};
-use rightwave_tests::build::{Generation, Layer, Object, Surface};
+use rightwave_tests::build::{Generation, Layer, Map, Object, Surface};
 use rightwave_tests::workloads::{self, Random};
 use rightwave_tests::{fuzz, samples};
 
@@ -42,6 +42,20 @@ fn records_that_straddle_two_pieces_arrive_whole() {
             assert!(map.corner_entries().eq(corners));
         }
     }
+}
+
+#[test]
+fn a_record_or_a_name_longer_than_a_piece_arrives_whole() {
+    let (name, dimension) = ("n".repeat(50_001), usize::from(u16::MAX));
+    let values: Vec<_> = (0..3 * dimension).map(|index| index as f32).collect();
+    let mut layer = Layer::cube();
+    layer.maps =
+        vec![Map { kind: *b"WIDE", name: name.clone(), dimension, points: vec![2, 0, 5], values, ..Map::default() }];
+    let model = Object::new(layer, [Surface::new("A", [0.5; 3])]);
+    let read = fuzz::read_in_pieces(&model.bytes(Generation::Lwo2)).unwrap();
+    let (map, built) = (&read.layers[0].maps[0], &model.layers[0].maps[0]);
+    assert_eq!(read.warnings, []);
+    assert!(map.name == *name && map.points == built.points && map.point_values == built.values);
 }
 
 #[test]

@@ -7,8 +7,10 @@ use std::sync::OnceLock;
 use crate::Error;
 use crate::iff::{Chunk, Fields, Read, Short};
 
-/// Bytes read at once. They stay in the processor's cache, and hold the longest record there can be.
-const WINDOW: usize = 5 << 16;
+/// Bytes read at once. They stay in the processor's cache.
+const WINDOW: usize = 1 << 15;
+/// Holds the longest record there can be: a map's entry of 65,535 numbers.
+const LONG_WINDOW: usize = 5 << 16;
 
 type ReadAt<'a> = &'a (dyn Fn(u64, &mut [u8]) -> io::Result<()> + Sync);
 
@@ -70,11 +72,18 @@ impl<'a> Stream<'a> {
         self.rest.len()
     }
 
-    /// Runs `read` on the next bytes, and moves past those that it takes.
-    pub fn read<T>(&mut self, read: impl FnOnce(&mut Fields) -> Read<T>) -> Read<T> {
+    /// Reads the fields before the records.
+    pub fn header<T>(&mut self, read: impl Fn(&mut Fields) -> Read<T>) -> Read<T> {
+        // A name would take the end of the window for its own.
+        let ends_within = |fields: &mut Fields| read(fields).ok().filter(|_| !fields.is_empty()).ok_or(Short);
+        self.read(WINDOW, ends_within).or_else(|Short| self.read(LONG_WINDOW, &read))
+    }
+
+    /// Runs `read` on the next bytes, `most` of them from a file, and moves past those that it takes.
+    fn read<T>(&mut self, most: usize, read: impl FnOnce(&mut Fields) -> Read<T>) -> Read<T> {
         let bytes = match self.input {
             Some(input) => {
-                self.window.resize(WINDOW.min(self.rest.len()), 0);
+                self.window.resize(most.min(self.rest.len()), 0);
                 input.fill(self.rest.start, &mut self.window).map_err(|_| Short)?;
                 &self.window
             }
@@ -89,15 +98,20 @@ impl<'a> Stream<'a> {
     /// Runs `record` up to the end. When it runs short it must leave no trace, since it may be given that record again.
     #[inline]
     pub fn each(mut self, mut record: impl FnMut(&mut Fields) -> Read) -> Read {
+        let mut most = WINDOW;
         while !self.rest.is_empty() {
-            self.read(|window| {
+            let progress = self.read(most, |window| {
                 let mut fields = Fields { ..*window };
                 let length = window.rest.len();
                 while !fields.is_empty() && record(&mut fields).is_ok() {
                     window.rest = fields.rest;
                 }
                 if window.rest.len() < length { Ok(()) } else { Err(Short) }
-            })?;
+            });
+            match progress {
+                Err(Short) if most < LONG_WINDOW => most = LONG_WINDOW,
+                _ => progress?,
+            }
         }
         Ok(())
     }

@@ -6,11 +6,11 @@ use glam::Vec3;
 use rightwave_model::Topology;
 use rightwave_parse::object::{PolygonKind, Polygons};
 
+use super::corner_vertices::CornerVertices;
 use super::faces::{ConvexQuads, face_normal};
 use super::parts::{LONGEST_RUN, Part};
 use super::pipeline::in_order;
 use super::triangulate::{Corner, Triangles, Triangulator};
-use super::vertices::CornerVertices;
 
 /// Detail polygons are lifted off their parent by this share of the mesh's size.
 const DETAIL_LIFT: f32 = 2e-4;
@@ -71,6 +71,8 @@ impl<'a> Cutter<'a> {
         let Polygons { starts, corners, .. } = self.polygons;
         let triangulate = |runs: Range<usize>, triangulator: &mut Triangulator| {
             for run in part.runs[runs].iter().map(|run| run.start as usize..run.end as usize) {
+                triangulator.out.indices.reserve(3 * (starts[run.end] - starts[run.start]) as usize - 6 * run.len());
+                triangulator.out.fans.reserve(run.len());
                 for (ends, polygon) in starts[run.start..].windows(2).zip(run) {
                     let vertex = |step: usize, point: u32| self.vertices.get(ends[0] as usize + step, point);
                     match &corners[ends[0] as usize..ends[1] as usize] {

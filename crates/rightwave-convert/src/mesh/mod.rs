@@ -2,6 +2,7 @@
 
 mod catmull_clark;
 mod corner_map;
+mod corner_vertices;
 mod editor;
 mod elements;
 mod faces;

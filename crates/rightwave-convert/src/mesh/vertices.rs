@@ -8,6 +8,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 use rightwave_model::{MorphTarget, Topology};
 
+use super::corner_vertices::CornerVertices;
 use super::faces::face_normal;
 use super::geometry::Geometry;
 use super::lanes::LANES;
@@ -47,27 +48,6 @@ impl Vertices {
     }
 }
 
-/// Each corner's vertex within its part.
-pub struct CornerVertices {
-    /// The one vertex of each point, or [`SPLIT`].
-    of_point: Vec<u32>,
-    /// Set only for the corners of split points; empty if there are none.
-    of_corner: Vec<u32>,
-}
-
-/// Stands for a point with several vertices.
-const SPLIT: u32 = u32::MAX;
-
-impl CornerVertices {
-    #[inline]
-    pub fn get(&self, corner: usize, point: u32) -> u32 {
-        match self.of_point[point as usize] {
-            SPLIT => self.of_corner[corner],
-            vertex => vertex,
-        }
-    }
-}
-
 const ANY_CORNER: Use = Use { corner: u32::MAX, polygon: u32::MAX };
 
 #[derive(Clone, Copy)]
@@ -102,7 +82,7 @@ impl Welder<'_> {
     pub fn weld(&self) -> (Vec<Vertices>, CornerVertices) {
         let (parts, point_count) = (self.smoother.parts, self.geometry.points.len());
         let seams = self.geometry.seams();
-        let mut corner_vertices = CornerVertices { of_point: Vec::with_capacity(point_count), of_corner: Vec::new() };
+        let mut corner_vertices = CornerVertices::new(point_count, self.geometry.polygons.corners.len());
         let room = |part: &Part| {
             let count = point_count.min(2 * part.polygon_count);
             Vertices {
@@ -115,7 +95,7 @@ impl Welder<'_> {
         let mut numbers = Vec::new();
         // Numbering is the one step that must go in order.
         let mut number = |welded: &mut Welded| {
-            let CornerVertices { of_point, of_corner } = &mut corner_vertices;
+            let Some(last_point) = welded.vertices.last().map(|last| last.point) else { return };
             numbers.clear();
             for run in welded.vertices.chunk_by(|a, b| a.part == b.part) {
                 let into = &mut result[run[0].part as usize];
@@ -126,14 +106,10 @@ impl Welder<'_> {
                     into.corners.extend(run.iter().map(|vertex| vertex.first.corner));
                 }
             }
-            of_point.resize(welded.vertices.last().map_or(of_point.len(), |last| last.point as usize + 1), 0);
-            welded.vertices.iter().zip(&numbers).for_each(|(vertex, &number)| of_point[vertex.point as usize] = number);
-            if of_corner.is_empty() && !welded.split.is_empty() {
-                *of_corner = vec![0; self.geometry.polygons.corners.len()];
-            }
-            for [corner, position] in welded.split.drain(..) {
-                of_point[welded.vertices[position as usize].point as usize] = SPLIT;
-                of_corner[corner as usize] = numbers[position as usize];
+            let points = welded.vertices.iter().map(|vertex| vertex.point);
+            corner_vertices.add_points(last_point, points.zip(numbers.iter().copied()));
+            for [corner, position] in welded.split.drain(..).map(|pair| pair.map(|index| index as usize)) {
+                corner_vertices.split(corner, welded.vertices[position].point, numbers[position]);
             }
             welded.vertices.clear();
             welded.by_key.clear();
@@ -147,6 +123,9 @@ impl Welder<'_> {
     }
 
     fn weld_points(&self, points: std::ops::Range<usize>, seams: &[bool], welded: &mut Welded) {
+        // Enough for flat quads, so that they seldom grow.
+        welded.vertices.reserve(4 * points.len());
+        welded.split.reserve(4 * points.len());
         for first in points.clone().step_by(LANES) {
             let block = first..points.end.min(first + LANES);
             let shared = self.smoother.shared_normals(self.adjacency, block.clone());

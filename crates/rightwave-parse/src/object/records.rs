@@ -131,7 +131,7 @@ fn points(stream: Stream) -> (Records, Read) {
 }
 
 fn typed_polygon_list(mut stream: Stream) -> Read<(Records, Read)> {
-    let kind = match &stream.read(|fields| fields.id())? {
+    let kind = match &stream.header(|fields| fields.id())? {
         b"FACE" => PolygonKind::Face,
         b"PTCH" => PolygonKind::Patch,
         b"SUBD" | b"PSUB" => PolygonKind::Subdivision,
@@ -211,7 +211,7 @@ fn drop_handles(corners: &mut Vec<u32>, start: usize, flags: usize) {
 }
 
 fn tag_list(mut stream: Stream) -> Read<(Records, Read)> {
-    let mut list = TagList { kind: stream.read(|fields| fields.id())?, runs: Vec::new() };
+    let mut list = TagList { kind: stream.header(|fields| fields.id())?, runs: Vec::new() };
     let mut run = TagRun { first: 0, end: 0, tag: 0 };
     let ending = stream.each(|fields| {
         let (polygon, tag) = (fields.vx()?, fields.u2()?);
@@ -226,7 +226,7 @@ fn tag_list(mut stream: Stream) -> Read<(Records, Read)> {
 }
 
 fn map_entries(mut stream: Stream) -> Read<(Records, Read)> {
-    let (id, dimension, name) = stream.read(|fields| Ok((fields.id()?, usize::from(fields.u2()?), fields.s0()?)))?;
+    let (id, dimension, name) = stream.header(|fields| Ok((fields.id()?, usize::from(fields.u2()?), fields.s0()?)))?;
     let mut values = Vec::new();
     let (keys, ending) = if &stream.chunk.id == b"VMAP" {
         let mut points = Vec::new();
