@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use rightwave_tests::player::list;
@@ -15,6 +15,8 @@ use crate::{release_binary, write_files};
 
 /// The real models, within the corpus.
 const MODELS: [&str; 2] = ["onthez/Objects/LWO2/sign.lwo", "onthez/Objects/LWO2/swingSet.lwo"];
+/// Quick rows take more turns, for this long: one stall of the machine can last through five of theirs.
+const SHORTEST_RACE: Duration = Duration::from_secs(8);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +26,7 @@ pub struct Arguments {
     /// Only the rows whose name holds this
     #[arg(long, default_value = "")]
     only: String,
-    /// Turns for each row
+    /// The least number of turns for each row
     #[arg(long, default_value_t = 5)]
     runs: usize,
     /// Leave out assimp, which takes most of the time
@@ -133,30 +135,37 @@ impl Bench<'_> {
         self.scratch.join("out/files")
     }
 
-    /// Runs commands in turn, each into an empty output folder, and gives the median of each.
+    /// Runs commands in turn, each into an empty output folder, and gives the median time of each.
     fn race(&self, commands: &[Words]) -> Result<Vec<Cost>> {
-        let memory = self.scratch.join("memory");
-        let mut costs = vec![Vec::new(); commands.len()];
-        for _ in 0..self.arguments.runs.max(1) {
-            for (command, costs) in commands.iter().zip(&mut costs) {
-                self.fresh("out")?;
-                let mut timed = Command::new("time");
-                timed.args(["-f", "%M", "-o"]).arg(&memory).args(command).stdout(Stdio::null());
-                let start = Instant::now();
-                let status = timed.status().context("the benchmark needs GNU time: Debian's package time")?;
-                let seconds = start.elapsed().as_secs_f64();
-                ensure!(status.code() != Some(127), "the benchmark needs assimp: Debian's package assimp-utils");
-                ensure!(status.success() || command[0] != self.binary, "{command:?} ended with {status}");
-                let kibibytes: f64 = fs::read_to_string(&memory)?.lines().last().unwrap_or_default().parse()?;
-                costs.push(Cost { seconds, mebibytes: kibibytes / 1024.0, failed: !status.success() });
+        let mut costs = commands.iter().map(|command| self.weigh(command)).collect::<Result<Vec<_>>>()?;
+        let (mut times, start) = (vec![Vec::new(); commands.len()], Instant::now());
+        while times[0].len() < self.arguments.runs || start.elapsed() < SHORTEST_RACE {
+            for (command, times) in commands.iter().zip(&mut times) {
+                times.push(self.time(command)?);
             }
         }
-        let middle = |costs: &Vec<Cost>| Cost {
-            seconds: median(costs.iter().map(|cost| cost.seconds)),
-            mebibytes: median(costs.iter().map(|cost| cost.mebibytes)),
-            failed: costs.iter().any(|cost| cost.failed),
-        };
-        Ok(costs.iter().map(middle).collect())
+        costs.iter_mut().zip(times).for_each(|(cost, times)| cost.seconds = median(times.into_iter()));
+        Ok(costs)
+    }
+
+    /// Finds a command's peak memory. That takes a run of its own, as GNU time adds a process to the time.
+    fn weigh(&self, command: &Words) -> Result<Cost> {
+        self.fresh("out")?;
+        let memory = self.scratch.join("memory");
+        let mut weighed = Command::new("time");
+        weighed.args(["-f", "%M", "-o"]).arg(&memory).args(command).stdout(Stdio::null());
+        let status = weighed.status().context("the benchmark needs GNU time: Debian's package time")?;
+        ensure!(status.code() != Some(127), "the benchmark needs assimp: Debian's package assimp-utils");
+        let kibibytes: f64 = fs::read_to_string(&memory)?.lines().last().unwrap_or_default().parse()?;
+        Ok(Cost { seconds: 0.0, mebibytes: kibibytes / 1024.0, failed: !status.success() })
+    }
+
+    fn time(&self, command: &Words) -> Result<f64> {
+        self.fresh("out")?;
+        let start = Instant::now();
+        let status = Command::new(&command[0]).args(&command[1..]).stdout(Stdio::null()).status()?;
+        ensure!(status.success() || command[0] != self.binary, "{command:?} ended with {status}");
+        Ok(start.elapsed().as_secs_f64())
     }
 
     fn ours(&self, input: &Path, format: &str, options: &[&str]) -> Words {
