@@ -6,11 +6,11 @@ use glam::Vec3;
 use rightwave_model::Topology;
 use rightwave_parse::object::{PolygonKind, Polygons};
 
-use super::corner_vertices::CornerVertices;
 use super::faces::{ConvexQuads, face_normal};
 use super::parts::{LONGEST_RUN, Part};
 use super::pipeline::in_order;
 use super::triangulate::{Corner, Triangles, Triangulator};
+use super::vertices::CornerVertices;
 
 /// Detail polygons are lifted off their parent by this share of the mesh's size.
 const DETAIL_LIFT: f32 = 2e-4;

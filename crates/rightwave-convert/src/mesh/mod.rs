@@ -2,7 +2,6 @@
 
 mod catmull_clark;
 mod corner_map;
-mod corner_vertices;
 mod editor;
 mod elements;
 mod faces;
@@ -14,6 +13,7 @@ mod pipeline;
 mod project;
 mod reuse;
 mod shapes;
+mod sparse;
 mod subdivision;
 mod tangents;
 mod triangulate;

@@ -8,13 +8,13 @@ use glam::Vec3;
 use rayon::prelude::*;
 use rightwave_model::{MorphTarget, Topology};
 
-use super::corner_vertices::CornerVertices;
 use super::faces::face_normal;
 use super::geometry::Geometry;
 use super::lanes::LANES;
 use super::normals::{Adjacency, Scratch, Smoother, Use};
 use super::parts::{Part, Parts};
 use super::pipeline::in_order;
+use super::sparse::Sparse;
 
 /// Points per parallel task. Fixed, so that nothing depends on the number of threads.
 const CHUNK: usize = 1 << 11;
@@ -28,7 +28,7 @@ const FEW: usize = 64;
 pub struct Vertices {
     /// In increasing order.
     pub points: Vec<u32>,
-    /// One of the corners that each vertex stands for; empty if the geometry has no seams.
+    /// One of the corners that each vertex stands for. It may end after the last vertex on a seam.
     corners: Vec<u32>,
     pub normals: Vec<[f32; 3]>,
 }
@@ -45,6 +45,27 @@ impl Vertices {
         let points = self.points.par_iter().enumerate().with_min_len(4 * CHUNK);
         points.map(|(vertex, &point)| value(corner(vertex), point)).collect_into_vec(&mut values);
         values
+    }
+}
+
+/// Each corner's vertex within its part.
+pub struct CornerVertices {
+    /// The one vertex of each point, or [`SPLIT`].
+    of_point: Vec<u32>,
+    /// Set only for the corners of split points.
+    of_corner: Sparse<'static, u32>,
+}
+
+/// Stands for a point with several vertices.
+const SPLIT: u32 = u32::MAX;
+
+impl CornerVertices {
+    #[inline]
+    pub fn get(&self, corner: usize, point: u32) -> u32 {
+        match self.of_point[point as usize] {
+            SPLIT => self.of_corner.get(corner as u32),
+            vertex => vertex,
+        }
     }
 }
 
@@ -82,7 +103,8 @@ impl Welder<'_> {
     pub fn weld(&self) -> (Vec<Vertices>, CornerVertices) {
         let (parts, point_count) = (self.smoother.parts, self.geometry.points.len());
         let seams = self.geometry.seams();
-        let mut corner_vertices = CornerVertices::new(point_count, self.geometry.polygons.corners.len());
+        let mut corner_vertices =
+            CornerVertices { of_point: Vec::with_capacity(point_count), of_corner: Sparse::new(0) };
         let room = |part: &Part| {
             let count = point_count.min(2 * part.polygon_count);
             Vertices {
@@ -95,21 +117,26 @@ impl Welder<'_> {
         let mut numbers = Vec::new();
         // Numbering is the one step that must go in order.
         let mut number = |welded: &mut Welded| {
-            let Some(last_point) = welded.vertices.last().map(|last| last.point) else { return };
+            let CornerVertices { of_point, of_corner } = &mut corner_vertices;
             numbers.clear();
             for run in welded.vertices.chunk_by(|a, b| a.part == b.part) {
                 let into = &mut result[run[0].part as usize];
                 numbers.extend(into.points.len() as u32..(into.points.len() + run.len()) as u32);
                 into.points.extend(run.iter().map(|vertex| vertex.point));
                 into.normals.extend(run.iter().map(|vertex| vertex.normal.to_array()));
-                if !seams.is_empty() {
+                if !seams.is_empty() && run.iter().any(|vertex| seams[vertex.point as usize]) {
+                    into.corners.resize(into.points.len() - run.len(), ANY_CORNER.corner);
                     into.corners.extend(run.iter().map(|vertex| vertex.first.corner));
                 }
             }
-            let points = welded.vertices.iter().map(|vertex| vertex.point);
-            corner_vertices.add_points(last_point, points.zip(numbers.iter().copied()));
-            for [corner, position] in welded.split.drain(..).map(|pair| pair.map(|index| index as usize)) {
-                corner_vertices.split(corner, welded.vertices[position].point, numbers[position]);
+            of_point.resize(welded.vertices.last().map_or(of_point.len(), |last| last.point as usize + 1), 0);
+            welded.vertices.iter().zip(&numbers).for_each(|(vertex, &number)| of_point[vertex.point as usize] = number);
+            if of_corner.is_empty() && !welded.split.is_empty() {
+                of_corner.reserve(self.geometry.polygons.corners.len());
+            }
+            for [corner, position] in welded.split.drain(..) {
+                of_point[welded.vertices[position as usize].point as usize] = SPLIT;
+                of_corner.set(corner, numbers[position as usize]);
             }
             welded.vertices.clear();
             welded.by_key.clear();
