@@ -70,6 +70,11 @@ struct Cost {
     failed: bool,
 }
 
+struct Turn {
+    seconds: f64,
+    failed: bool,
+}
+
 fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
@@ -137,35 +142,39 @@ impl Bench<'_> {
 
     /// Runs commands in turn, each into an empty output folder, and gives the median time of each.
     fn race(&self, commands: &[Words]) -> Result<Vec<Cost>> {
-        let mut costs = commands.iter().map(|command| self.weigh(command)).collect::<Result<Vec<_>>>()?;
-        let (mut times, start) = (vec![Vec::new(); commands.len()], Instant::now());
-        while times[0].len() < self.arguments.runs || start.elapsed() < SHORTEST_RACE {
-            for (command, times) in commands.iter().zip(&mut times) {
-                times.push(self.time(command)?);
+        // Memory takes a run of its own, as GNU time adds a process to the time.
+        let memory = self.scratch.join("memory");
+        let gnu_time: Words = words!["time", "-f", "%M", "-o", &memory];
+        let (mut peaks, mut turns) = (Vec::new(), Vec::new());
+        for command in commands {
+            turns.push(vec![self.turn(&gnu_time, command)?]);
+            peaks.push(fs::read_to_string(&memory)?.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0);
+        }
+        let start = Instant::now();
+        while turns[0].len() <= self.arguments.runs || start.elapsed() < SHORTEST_RACE {
+            for (command, turns) in commands.iter().zip(&mut turns) {
+                turns.push(self.turn(&[], command)?);
             }
         }
-        costs.iter_mut().zip(times).for_each(|(cost, times)| cost.seconds = median(times.into_iter()));
-        Ok(costs)
+        let cost = |(turns, mebibytes): (&Vec<Turn>, f64)| Cost {
+            seconds: median(turns[1..].iter().map(|turn| turn.seconds)),
+            mebibytes,
+            failed: turns.iter().any(|turn| turn.failed),
+        };
+        Ok(turns.iter().zip(peaks).map(cost).collect())
     }
 
-    /// Finds a command's peak memory. That takes a run of its own, as GNU time adds a process to the time.
-    fn weigh(&self, command: &Words) -> Result<Cost> {
+    /// Runs a command once, behind `wrapper`. Only a rival may fail.
+    fn turn(&self, wrapper: &[OsString], command: &[OsString]) -> Result<Turn> {
         self.fresh("out")?;
-        let memory = self.scratch.join("memory");
-        let mut weighed = Command::new("time");
-        weighed.args(["-f", "%M", "-o"]).arg(&memory).args(command).stdout(Stdio::null());
-        let status = weighed.status().context("the benchmark needs GNU time: Debian's package time")?;
-        ensure!(status.code() != Some(127), "the benchmark needs assimp: Debian's package assimp-utils");
-        let kibibytes: f64 = fs::read_to_string(&memory)?.lines().last().unwrap_or_default().parse()?;
-        Ok(Cost { seconds: 0.0, mebibytes: kibibytes / 1024.0, failed: !status.success() })
-    }
-
-    fn time(&self, command: &Words) -> Result<f64> {
-        self.fresh("out")?;
+        let words = [wrapper, command].concat();
         let start = Instant::now();
-        let status = Command::new(&command[0]).args(&command[1..]).stdout(Stdio::null()).status()?;
+        let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).status();
+        let seconds = start.elapsed().as_secs_f64();
+        let status = status.context("the benchmark needs GNU time: Debian's package time")?;
+        ensure!(status.code() != Some(127), "the benchmark needs assimp: Debian's package assimp-utils");
         ensure!(status.success() || command[0] != self.binary, "{command:?} ended with {status}");
-        Ok(start.elapsed().as_secs_f64())
+        Ok(Turn { seconds, failed: !status.success() })
     }
 
     fn ours(&self, input: &Path, format: &str, options: &[&str]) -> Words {
