@@ -71,7 +71,8 @@ impl<'a> Cutter<'a> {
         let Polygons { starts, corners, .. } = self.polygons;
         let triangulate = |runs: Range<usize>, triangulator: &mut Triangulator| {
             for run in part.runs[runs].iter().map(|run| run.start as usize..run.end as usize) {
-                triangulator.out.indices.reserve(3 * (starts[run.end] - starts[run.start]) as usize - 6 * run.len());
+                let corner_count = (starts[run.end] - starts[run.start]) as usize;
+                triangulator.out.indices.reserve(part.most_indices_for(run.len(), corner_count));
                 triangulator.out.fans.reserve(run.len());
                 for (ends, polygon) in starts[run.start..].windows(2).zip(run) {
                     let vertex = |step: usize, point: u32| self.vertices.get(ends[0] as usize + step, point);

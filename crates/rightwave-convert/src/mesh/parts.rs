@@ -24,8 +24,13 @@ pub struct Part {
 impl Part {
     /// The most indices that its triangles, lines or points can have.
     pub fn most_indices(&self) -> usize {
+        self.most_indices_for(self.polygon_count, self.corner_count)
+    }
+
+    /// Like [`Self::most_indices`], for some of its polygons.
+    pub fn most_indices_for(&self, polygon_count: usize, corner_count: usize) -> usize {
         let arity = self.topology.arity();
-        arity * (self.corner_count - (arity - 1) * self.polygon_count)
+        arity * (corner_count - (arity - 1) * polygon_count)
     }
 
     pub fn polygons(&self) -> impl Iterator<Item = usize> {
