@@ -209,6 +209,15 @@ fn a_clip_in_which_nothing_moves_is_listed_with_its_length() {
     assert_eq!(joined.tracks()[0].times, [0.0, 2.0]);
 }
 
+#[test]
+fn clips_of_different_lengths_share_their_environment() {
+    let files = [30.0, 45.0].map(|last_frame| {
+        let scene = Scene::new(last_frame, [Item::object("hat.lwo")]);
+        (format!("to{last_frame}.lws"), scene.bytes())
+    });
+    assert_eq!(wardrobe().join(&files).diagnostics, []);
+}
+
 /// An object with any of the features that change which nodes a scene gives it.
 fn any_figure() -> impl Strategy<Value = Vec<Item>> {
     let choices = (0..3usize, 0..5u8, any::<[bool; 4]>(), 0..3u8);

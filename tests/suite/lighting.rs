@@ -328,3 +328,44 @@ fn a_preview_takes_another_view_if_the_camera_shows_nothing() {
         "facing away"
     );
 }
+
+#[test]
+fn the_extras_give_the_frames_and_the_size_of_the_picture() {
+    let render = |camera: &str, settings: &str| {
+        let mut scene = Scene::new(10.0, [Item::camera().line(camera)]);
+        scene.frame_rate = 25.0;
+        scene.settings = format!("{settings}\n");
+        let converted = Harness::default().convert(&scene.bytes());
+        converted.asset().json["scenes"][0]["extras"]["render"].clone()
+    };
+
+    let video = "FrameSize 720 486\nPixelAspect 0.9\nResolutionMultiplier 0.5";
+    let timing = "PreviewFirstFrame 3\nPreviewLastFrame 8";
+    assert_eq!(
+        render(video, timing),
+        json!({
+            "frameRate": 25.0, "firstFrame": 3.0, "lastFrame": 8.0,
+            "width": 360, "height": 243, "pixelAspect": 0.9,
+        })
+    );
+
+    let low = render("Resolution 0", "");
+    assert_eq!([&low["width"], &low["height"]], [320, 240]);
+}
+
+#[test]
+fn a_light_casts_shadows_if_the_scene_has_their_kind_switched_on() {
+    let casting = |settings: &str| {
+        let lights =
+            [0, 1, 2].map(|kind| Item::light("Lamp", 0).line(format!("ShadowType {kind}")));
+        let mut scene = Scene::new(0.0, lights);
+        scene.settings = format!("{settings}\n");
+        let asset = Harness::default().play(&scene.bytes());
+        let lights = &asset.json["extensions"]["KHR_lights_punctual"]["lights"];
+        [0, 1, 2].map(|number| lights[number]["extras"]["shadows"] == true)
+    };
+
+    assert_eq!(casting("RayTraceEffects 0"), [false, false, true]);
+    assert_eq!(casting("RayTraceEffects 1"), [false, true, true]);
+    assert_eq!(casting("EnableShadowMaps 0"), [false; 3]);
+}

@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use crate::color::{to_display, to_linear};
 use crate::image::Image;
+use crate::render::RenderSettings;
 
 /// Everything about a scene's look that belongs to no node. Its colours are linear.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,19 @@ pub struct Environment {
     pub background_image: Option<Arc<Image>>,
     /// Fog between the camera and the surfaces.
     pub fog: Option<Fog>,
+    /// The frames and the picture. A lone object has none.
+    pub render: Option<RenderSettings>,
+}
+
+impl Environment {
+    /// Returns whether the two are the same but for their frames and picture.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        let in_other_frames = Self {
+            render: other.render,
+            ..self.clone()
+        };
+        in_other_frames == *other
+    }
 }
 
 impl Default for Environment {
@@ -33,6 +47,7 @@ impl Default for Environment {
             backdrop: None,
             background_image: None,
             fog: None,
+            render: None,
         }
     }
 }

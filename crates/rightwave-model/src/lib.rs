@@ -23,6 +23,7 @@ mod mesh;
 mod names;
 mod node;
 mod pose;
+mod render;
 mod scene;
 mod shape;
 
@@ -41,5 +42,6 @@ pub use mesh::{Mesh, Primitive};
 pub use names::{make_unique, make_unique_with};
 pub use node::{Node, Skin};
 pub use pose::Instance;
+pub use render::RenderSettings;
 pub use scene::Scene;
 pub use shape::{Attribute, Group, Influences, MorphTarget, Shape, Topology};

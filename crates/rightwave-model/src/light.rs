@@ -86,6 +86,8 @@ pub struct ClassicLight {
     pub affects_diffuse: bool,
     /// Whether the light makes highlights.
     pub affects_specular: bool,
+    /// Whether objects keep the light from what lies behind them.
+    pub casts_shadows: bool,
 }
 
 /// A punctual light, in physical units.

@@ -63,7 +63,7 @@ impl Merger {
         });
 
         match &self.setting {
-            Some(first) if first.environment != scene.environment => diagnostics.add(
+            Some(first) if !first.environment.looks_like(&scene.environment) => diagnostics.add(
                 Code::LightApproximated,
                 "",
                 "a file has one ambient light, backdrop and fog, so those of the first scene stand in",

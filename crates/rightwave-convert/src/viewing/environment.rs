@@ -59,6 +59,7 @@ pub fn environment(
         backdrop: Some(backdrop),
         background_image,
         fog,
+        render: None,
     }
 }
 

@@ -21,6 +21,7 @@ pub struct LightSource {
     pub falloff: Falloff,
     pub affects_diffuse: bool,
     pub affects_specular: bool,
+    pub casts_shadows: bool,
 }
 
 /// How much of a light's strength is left at some distance.
@@ -59,6 +60,7 @@ impl LightSource {
             falloff,
             affects_diffuse: light.affects_diffuse,
             affects_specular: light.affects_specular,
+            casts_shadows: light.shadows != stored::Shadows::Off,
         };
 
         let changes = |envelope| timeline.is_animated() && !Curve::new(envelope, 1.0).is_constant();

@@ -106,6 +106,7 @@ fn add_light(
             falloff: source.falloff,
             affects_diffuse: source.affects_diffuse,
             affects_specular: source.affects_specular,
+            casts_shadows: source.casts_shadows,
         }),
     });
 

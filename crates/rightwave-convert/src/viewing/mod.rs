@@ -7,6 +7,7 @@ mod lens;
 mod light_fit;
 mod light_source;
 mod lights;
+mod render;
 mod stage;
 mod surface_points;
 mod view;

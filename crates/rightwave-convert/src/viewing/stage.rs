@@ -4,7 +4,7 @@ use rightwave_model::LightSpace;
 use rightwave_parse::scene::ItemKind;
 
 use super::view::View;
-use super::{cameras, environment, lights};
+use super::{cameras, environment, lights, render};
 use crate::assembly::Assembled;
 use crate::error::Result;
 use crate::image::Images;
@@ -39,6 +39,7 @@ pub fn add(
         images,
         reporter,
     );
+    assembled.scene.environment.render = Some(render::settings(rig, fitter.timeline));
     environment::report_extras(&assembled.scene.environment, reporter);
 
     // Sampling the surfaces is wasted unless something is to be fitted to them.

@@ -3,7 +3,9 @@
 //! Source: the LightWave SDK's `filefmts/lwsc.html` and `lwsc4.html` for how items are numbered.
 
 use super::contents::Scene;
-use super::item::{Bone, Controller, Item, ItemId, ItemKind, ObjectItem, SubdivisionOrder};
+use super::item::{
+    Bone, Controller, Item, ItemId, ItemKind, ObjectItem, Shadows, SubdivisionOrder,
+};
 use super::lines::Line;
 use super::motion::Dialect;
 use crate::envelope::Envelope;
@@ -50,13 +52,13 @@ pub(super) struct OpenTexture {
 #[derive(Default)]
 pub(super) struct Globals {
     pub frame_size: Option<[f64; 2]>,
+    pub frame_scale: Option<f64>,
     pub pixel_aspect: Option<f64>,
     pub motion_blur: bool,
     /// The envelope, and the line that gives it.
     pub light_intensity: Option<(Envelope, Place)>,
     pub uses_background_color: bool,
     pub has_traced_shadows: bool,
-    pub has_shadow_maps: bool,
     pub shadow_maps_are_off: bool,
     /// Whether it was saved by LightWave 2018 or later, whose lights shine in lux.
     pub is_photometric: bool,
@@ -238,7 +240,11 @@ impl Draft {
         if !globals.uses_background_color {
             scene.backdrop.background_color = None;
         }
-        if globals.has_traced_shadows || (globals.has_shadow_maps && !globals.shadow_maps_are_off) {
+        let maps_shadows = |item: &Item| match &item.kind {
+            ItemKind::Light(light) => light.shadows == Shadows::Mapped,
+            _ => false,
+        };
+        if globals.has_traced_shadows || scene.items.iter().any(maps_shadows) {
             scene.effects.push(effect::SHADOWS.into());
         }
         scene
@@ -291,6 +297,12 @@ fn apply_globals(item: &mut Item, globals: &Globals, log: &Log) {
                 item.effects.push("a light without diffuse shading".into());
             }
 
+            light.shadows = match light.shadows {
+                Shadows::Traced if !globals.has_traced_shadows => Shadows::Off,
+                Shadows::Mapped if globals.shadow_maps_are_off => Shadows::Off,
+                shadows => shadows,
+            };
+
             if let Some((global, place)) = &globals.light_intensity {
                 light.intensity = product(&light.intensity, global, *place, log);
             }
@@ -303,6 +315,7 @@ fn apply_globals(item: &mut Item, globals: &Globals, log: &Log) {
         ItemKind::Camera(camera) => {
             if camera.uses_global_frame {
                 camera.frame_size = globals.frame_size;
+                camera.frame_scale = globals.frame_scale.unwrap_or(1.0);
                 camera.pixel_aspect = globals.pixel_aspect.unwrap_or(1.0);
             }
             if camera.uses_global_blur {

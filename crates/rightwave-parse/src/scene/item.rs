@@ -234,6 +234,17 @@ pub enum Falloff {
     InverseSquare,
 }
 
+/// How a light casts shadows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shadows {
+    /// It casts none.
+    Off,
+    /// By rays.
+    Traced,
+    /// By a shadow map.
+    Mapped,
+}
+
 /// A light.
 #[derive(Clone, Debug)]
 pub struct Light {
@@ -249,6 +260,8 @@ pub struct Light {
     pub affects_diffuse: bool,
     /// Whether it gives highlights.
     pub affects_specular: bool,
+    /// Its shadows, which are off if the scene has switched their kind off.
+    pub shadows: Shadows,
     /// How it fades.
     pub falloff: Falloff,
     /// See [`Falloff`].
@@ -268,6 +281,7 @@ impl Default for Light {
             intensity: Envelope::constant(1.0),
             affects_diffuse: true,
             affects_specular: true,
+            shadows: Shadows::Traced,
             falloff: Falloff::None,
             range: Envelope::constant(1.0),
             cone_angle: Envelope::constant(30f64.to_radians()),
@@ -283,6 +297,10 @@ pub struct Camera {
     pub zoom: Envelope,
     /// Width and height in pixels; `None` for a preset, all of which are 4:3.
     pub frame_size: Option<[f64; 2]>,
+    /// The preset, from -1 for super low to 3 for print.
+    pub preset: i8,
+    /// What both sides of the picture are multiplied by; positive.
+    pub frame_scale: f64,
     /// A pixel's width over its height.
     pub pixel_aspect: f64,
     /// Whether the scene's global frame replaces the camera's.
@@ -298,6 +316,8 @@ impl Default for Camera {
         Self {
             zoom: Envelope::constant(3.2),
             frame_size: None,
+            preset: 1,
+            frame_scale: 1.0,
             pixel_aspect: 1.0,
             uses_global_frame: false,
             uses_global_blur: false,

@@ -4,15 +4,12 @@
 //! scene format text, and real scenes from LightWave 3 to the releases that write version 8.
 
 use super::draft::effect;
-use super::item::{Falloff, Light, LightKind};
+use super::item::{Falloff, Light, LightKind, Shadows};
 use super::statement::Statement;
 use super::table::LostKind::{CameraEffect, ItemEffect};
-use super::table::Meaning::{NoEffect, OfCamera, OfLight, OfScene};
+use super::table::Meaning::{NoEffect, OfCamera, OfLight};
 use super::table::{Row, lost};
 use crate::envelope::Envelope;
-
-/// The `ShadowType` of a light that casts its shadows with a map.
-const MAPPED_SHADOWS: i64 = 2;
 
 /// The presets of `PixelAspectRatio`: D2 NTSC, D1 NTSC, square, D2 PAL and D1 PAL.
 const PIXEL_ASPECTS: [f64; 5] = [0.86, 0.9, 1.0, 1.02, 1.07];
@@ -48,10 +45,7 @@ pub(super) const LIGHTS: &[Row] = &[
         "NoSpecular",
         OfLight(|to, s| to.affects_specular = !s.flag()),
     ),
-    Row(
-        "ShadowType",
-        OfScene(|to, s| to.globals.has_shadow_maps |= s.integer() == MAPPED_SHADOWS),
-    ),
+    Row("ShadowType", OfLight(shadow_type)),
     Row("LensFlare", lost(ItemEffect, effect::LENS_FLARE)),
     Row(
         "VolumetricLighting",
@@ -78,6 +72,14 @@ pub(super) const CAMERAS: &[Row] = &[
     Row(
         "FrameSize CustomSize",
         OfCamera(|to, s| to.frame_size = Some(s.numbers())),
+    ),
+    Row(
+        "Resolution",
+        OfCamera(|to, s| to.preset = s.integer().clamp(-1, 3) as i8),
+    ),
+    Row(
+        "ResolutionMultiplier",
+        OfCamera(|to, s| to.frame_scale = Some(s.number()).filter(|&by| by > 0.0).unwrap_or(1.0)),
     ),
     Row(
         "PixelAspect CustomPixelRatio",
@@ -119,10 +121,9 @@ pub(super) const CAMERAS: &[Row] = &[
          LimitedRegion* Mask* UseGlobalMask OverscanSize",
         NoEffect,
     ),
-    // The size of the picture and of the film, neither of which changes the view.
+    // The size of the film does not change the view, and the rest belongs to the editor.
     Row(
-        "Resolution ResolutionMultiplier ResolutionPreset ApertureHeight FilmSize ZoomType \
-         UndockPreview SegmentMemory",
+        "ResolutionPreset ApertureHeight FilmSize ZoomType UndockPreview SegmentMemory",
         NoEffect,
     ),
     // How the picture is sampled.
@@ -140,6 +141,11 @@ fn light_type(to: &mut Light, s: &mut Statement) {
     to.kind = s
         .choice(&[Distant, Point, Spot, Linear, Area])
         .unwrap_or(Other);
+}
+
+fn shadow_type(to: &mut Light, s: &mut Statement) {
+    let kinds = [Shadows::Off, Shadows::Traced, Shadows::Mapped];
+    to.shadows = s.choice(&kinds).unwrap_or(Shadows::Traced);
 }
 
 fn falloff_type(to: &mut Light, s: &mut Statement) {

@@ -23,6 +23,6 @@ pub use contents::Scene;
 pub use environment::{Backdrop, ColorSpace, ColorSpaces, Fog, FogKind, ImageWorld};
 pub use item::{
     Bone, Camera, Controller, Falloff, FollowedChannel, Follower, Ik, Item, ItemId, ItemKind,
-    Light, LightKind, Morph, ObjectItem, SubdivisionOrder,
+    Light, LightKind, Morph, ObjectItem, Shadows, SubdivisionOrder,
 };
 pub use reader::parse;

@@ -201,6 +201,10 @@ pub(super) const RENDERING: &[Row] = &[
         OfScene(|to, s| to.globals.frame_size = Some(s.numbers())),
     ),
     Row(
+        "GlobalMultiplier",
+        OfScene(|to, s| to.globals.frame_scale = Some(s.number()).filter(|&by| by > 0.0)),
+    ),
+    Row(
         "GlobalPixelAspect",
         OfScene(|to, s| to.globals.pixel_aspect = Some(s.number())),
     ),
@@ -218,7 +222,7 @@ pub(super) const RENDERING: &[Row] = &[
     ),
     // The global counterparts of a camera's other settings.
     Row(
-        "GlobalMultiplier GlobalFilmHeight GlobalApertureHeight GlobalFieldRendering \
+        "GlobalFilmHeight GlobalApertureHeight GlobalFieldRendering \
          GlobalReverseFields GlobalMask* GlobalBlurLength GlobalMotionBlur* GlobalParticleBlur \
          GlobalShutter* GlobalRollingShutter GlobalRegionLimits GlobalResolution* GlobalOverscan*",
         NoEffect,

@@ -1,6 +1,6 @@
 //! The environment, in the `extras` of the scene. docs/lighting.md specifies the fields.
 
-use rightwave_model::{Backdrop, Environment, Fog, LightSpace};
+use rightwave_model::{Backdrop, Environment, Fog, LightSpace, RenderSettings};
 
 use super::json;
 use super::texture::Textures;
@@ -41,7 +41,19 @@ pub fn extras<'a>(
             ..backdrop
         },
         fog: environment.fog.map(fog),
+        render: environment.render.map(render),
     })
+}
+
+fn render(settings: RenderSettings) -> json::Render {
+    json::Render {
+        frame_rate: settings.frame_rate,
+        first_frame: settings.first_frame,
+        last_frame: settings.last_frame,
+        width: settings.width,
+        height: settings.height,
+        pixel_aspect: settings.pixel_aspect,
+    }
 }
 
 fn fog(fog: Fog) -> json::Fog {

@@ -63,6 +63,15 @@ objects! {
         ambient_light: [f32; 3],
         backdrop: Backdrop,
         #[optional] fog: Option<Fog>,
+        #[optional] render: Option<Render>,
+    }
+    Render {
+        frame_rate: f64,
+        first_frame: f64,
+        last_frame: f64,
+        width: u32,
+        height: u32,
+        pixel_aspect: f64,
     }
     Backdrop {
         #[optional] color: Option<[f32; 3]>,
@@ -129,6 +138,7 @@ objects! {
         #[optional] range: Option<f32>,
         #[optional] no_diffuse: bool,
         #[optional] no_specular: bool,
+        #[optional] shadows: bool,
     }
     Spot { inner_cone_angle: f32, outer_cone_angle: f32, }
 

@@ -61,5 +61,6 @@ fn extras(classic: Option<ClassicLight>) -> json::LightExtras {
         range: classic.falloff.range(),
         no_diffuse: !classic.affects_diffuse,
         no_specular: !classic.affects_specular,
+        shadows: classic.casts_shadows,
     }
 }
