@@ -1,8 +1,11 @@
 //! Rightwave's chores. Run them as `cargo xtask TASK`.
 
 mod bench;
+mod blender;
 mod corpus;
 mod dist;
+mod packing;
+mod program;
 mod sources;
 
 use std::fs;
@@ -28,8 +31,10 @@ enum Task {
     },
     /// Time the release binary against assimp and against plain reading and writing
     Bench(bench::Arguments),
-    /// Build an archive with the binary, manual pages and shell completions
-    Dist,
+    /// Build the command's release archive, and the Blender extension for the same platform
+    Dist(program::Arguments),
+    /// Build the Blender extension
+    Blender(program::Arguments),
 }
 
 fn main() -> Result<()> {
@@ -38,7 +43,8 @@ fn main() -> Result<()> {
         Task::Corpus { folder } => corpus::run(&folder),
         Task::Sources { folder } => sources::run(&folder),
         Task::Bench(arguments) => bench::run(&arguments),
-        Task::Dist => dist::run(),
+        Task::Dist(arguments) => dist::run(&arguments),
+        Task::Blender(arguments) => blender::run(&arguments),
     }
 }
 
