@@ -30,3 +30,4 @@ pub use tree::file_tree::{EntryKind, FileTree, FolderEntry};
 pub use tree::memory::MemoryTree;
 pub use tree::open_file::OpenFile;
 pub use tree::paths::{child_of, parent_of};
+pub use tree::windows::{literal_path, writable_path};

@@ -23,6 +23,7 @@ use crate::tree::file_tree::{EntryKind, FileTree, FolderEntry};
 use crate::tree::nodes::Node;
 use crate::tree::open_file::OpenFile;
 use crate::tree::paths::confined;
+use crate::tree::windows::absolute_path;
 
 /// The disk or a caller's tree, with some of its archives opened as folders.
 pub struct MountedTree<'a> {
@@ -172,7 +173,7 @@ impl<'a> MountedTree<'a> {
         let full = if self.is_confined {
             Path::new("/").join(path)
         } else {
-            std::path::absolute(path).unwrap_or_else(|_| path.into())
+            absolute_path(path).unwrap_or_else(|_| path.into())
         };
 
         let mut result = PathBuf::new();

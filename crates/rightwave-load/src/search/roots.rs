@@ -6,6 +6,7 @@ use super::index::{Entry, FileIndex};
 use super::names::{Key, fold};
 use crate::tree::file_tree::FileTree;
 use crate::tree::paths::parent_of;
+use crate::tree::windows::is_volume_root;
 
 /// How many folders above a file are tried as its content directory.
 const PARENTS: usize = 3;
@@ -98,12 +99,17 @@ impl Root {
         }))
     }
 
+    /// Whether this could be a content directory. `C:\` often was one, crowded though it is.
+    fn may_hold_content(&self, tree: &dyn FileTree) -> bool {
+        !tree.is_crowded(&self.real) || is_volume_root(&self.real)
+    }
+
     /// The nearest folders above this one, short of any that belongs to no project.
     fn parents(&self, tree: &dyn FileTree) -> Vec<Self> {
         let mut parents: Vec<Self> =
             std::iter::successors(self.parent(tree), |root| root.parent(tree))
                 .take(PARENTS)
-                .take_while(|parent| !tree.is_crowded(&parent.real))
+                .take_while(|parent| parent.may_hold_content(tree))
                 .collect();
         if let Some(farthest) = parents.get_mut(PARENTS - 1) {
             farthest.shortest_tail = 2;
@@ -213,7 +219,7 @@ fn usual_folders(index: &FileIndex, roots: &[Root]) -> Vec<Root> {
     let mut found = Vec::new();
     for root in roots
         .iter()
-        .filter(|root| !index.tree.is_crowded(&root.real))
+        .filter(|root| root.may_hold_content(&index.tree))
     {
         let listing = index.folder(&root.path);
         for name in USUAL_FOLDERS {
@@ -234,7 +240,7 @@ fn image_folders_beside(index: &FileIndex, homes: &[Root]) -> Vec<Root> {
 
     let mut found = Vec::new();
     for parent in homes.iter().filter_map(|home| home.parent(&index.tree)) {
-        if !index.tree.is_crowded(&parent.real) {
+        if parent.may_hold_content(&index.tree) {
             let listing = index.folder(&parent.path);
             let entries = listing.entries.iter().filter(holds_images);
             found.extend(entries.filter_map(|entry| as_root(index, entry)));

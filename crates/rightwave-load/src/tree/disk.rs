@@ -10,13 +10,14 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::file_tree::{EntryKind, FileTree, FolderEntry};
 use super::open_file::OpenFile;
+use super::windows::{canonical_path, is_volume_root, literal_path};
 
 /// The real paths of the home folder and the temporary folder.
 static CROWDED_FOLDERS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
     std::env::home_dir()
         .into_iter()
         .chain([std::env::temp_dir()])
-        .filter_map(|folder| fs::canonicalize(folder).ok())
+        .filter_map(|folder| canonical_path(&folder).ok())
         .collect()
 });
 
@@ -50,26 +51,26 @@ impl FileTree for Disk {
                 is_link,
             })
         };
-        Ok(fs::read_dir(folder)?
+        Ok(fs::read_dir(literal_path(folder))?
             .flatten()
             .filter_map(describe)
             .collect())
     }
 
     fn open(&self, path: &Path) -> io::Result<OpenFile> {
-        File::open(path)?.try_into()
+        File::open(literal_path(path))?.try_into()
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
-        Some(kind_of(fs::metadata(path).ok()?.file_type()))
+        Some(kind_of(fs::metadata(literal_path(path)).ok()?.file_type()))
     }
 
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
-        fs::canonicalize(path)
+        canonical_path(&literal_path(path))
     }
 
     fn stamp(&self, path: &Path) -> Option<u64> {
-        let metadata = fs::metadata(path).ok()?;
+        let metadata = fs::metadata(literal_path(path)).ok()?;
         let mut hasher = Xxh3Default::new();
         metadata.len().hash(&mut hasher);
         metadata.modified().ok().hash(&mut hasher);
@@ -77,7 +78,8 @@ impl FileTree for Disk {
     }
 
     fn is_crowded(&self, real: &Path) -> bool {
-        real.parent().is_none()
+        // A CD or a share can hold one project, so the root of a volume is not crowded as such.
+        (real.parent().is_none() && !is_volume_root(real))
             || CROWDED_FOLDERS
                 .iter()
                 .any(|folder| folder.starts_with(real))

@@ -6,3 +6,4 @@ pub mod memory;
 pub mod nodes;
 pub mod open_file;
 pub mod paths;
+pub mod windows;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use rightwave_load::{FileTree, MountedTree, fold, parent_of};
+use rightwave_load::{FileTree, MountedTree, fold, parent_of, writable_path};
 use rightwave_write::Format;
 
 use super::walk::{Input, Verdict, judge};
@@ -84,8 +84,11 @@ impl Namer<'_> {
     /// Where an input's output goes, but for its extension.
     fn placed(&self, input: &Input) -> PathBuf {
         let wanted = match self.folder {
-            Some(folder) => folder.join(&input.relative),
-            None => input.path.clone(),
+            Some(folder) => folder.join(writable_path(&input.relative)),
+            None => {
+                let name = input.path.file_name().unwrap_or_default();
+                input.path.with_file_name(writable_path(name.as_ref()))
+            }
         };
 
         // Nothing can be written into an archive, so its outputs get a folder beside it.
@@ -95,7 +98,8 @@ impl Namer<'_> {
         };
         let mut folder = archive.components().as_path().as_os_str().to_owned();
         folder.push("_files");
-        Path::new(&folder).join(wanted.strip_prefix(archive).unwrap_or(&input.relative))
+        let within = wanted.strip_prefix(archive).unwrap_or(&input.relative);
+        Path::new(&folder).join(writable_path(within))
     }
 
     fn claim(&self, input: &Input) -> Claim {

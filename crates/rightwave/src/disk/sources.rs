@@ -14,7 +14,7 @@ pub fn file_on_disk(path: &Path) -> &Path {
 
 /// Whether writing `target` would overwrite a LightWave file, an archive or one of `sources`.
 pub fn would_destroy<'a>(target: &Path, mut sources: impl Iterator<Item = &'a PathBuf>) -> bool {
-    let Some(real) = fs::canonicalize(target).ok().filter(|real| real.is_file()) else {
+    let Some(real) = Disk.real_path(target).ok().filter(|real| real.is_file()) else {
         return false;
     };
 
@@ -27,6 +27,6 @@ pub fn would_destroy<'a>(target: &Path, mut sources: impl Iterator<Item = &'a Pa
     let length = |path: &Path| fs::metadata(path).map(|metadata| metadata.len()).ok();
     let own_length = length(&real);
     sources.any(|source| {
-        length(source) == own_length && fs::canonicalize(source).is_ok_and(|source| source == real)
+        length(source) == own_length && Disk.real_path(source).is_ok_and(|source| source == real)
     })
 }

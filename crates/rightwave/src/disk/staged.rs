@@ -3,8 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use rightwave_load::parent_of;
+use rightwave_load::{literal_path, parent_of, writable_path};
 use rightwave_write::Sink;
 use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3Default;
@@ -12,6 +13,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 const TEMPORARY_PREFIX: &str = ".rightwave-";
 const TEMPORARY_SUFFIX: &str = ".tmp";
 const BUFFER_BYTES: usize = 1 << 16;
+/// How long to wait before each further attempt to rename a file on Windows.
+const RENAME_PAUSES_MS: [u64; 5] = [1, 10, 50, 200, 500];
 
 /// A complete file under a temporary name. Dropping it removes it.
 pub struct Staged {
@@ -19,7 +22,7 @@ pub struct Staged {
     /// A device or a pipe is written in place, and has none.
     temporary: Option<TempPath>,
     /// Its lock tells other processes that the file is not litter.
-    _file: File,
+    file: File,
     /// The hash of the contents, or 0 if that was not asked for.
     pub hash: u64,
 }
@@ -30,6 +33,12 @@ impl Staged {
         is_hashed: bool,
         write: impl FnOnce(Sink) -> io::Result<()>,
     ) -> io::Result<Self> {
+        // A bare `NUL` is meant as the device, but `aux.glb` is meant as a file.
+        let name = Path::new(target.file_name().unwrap_or_default());
+        if name.extension().is_some() && writable_path(name) != name {
+            return Err(io::Error::other("Windows reserves that name"));
+        }
+
         // Renaming over a device or a pipe, such as /dev/stdout, would replace it.
         let is_special = fs::metadata(target).is_ok_and(|metadata| !metadata.is_file())
             || target.starts_with("/dev/stdout");
@@ -47,31 +56,52 @@ impl Staged {
         Ok(Self {
             target: target.into(),
             temporary,
-            _file: file,
+            file,
             hash: hasher.map_or(0, |hasher| hasher.digest()),
         })
     }
 
     /// Gives the file its name.
     pub fn commit(self) -> io::Result<()> {
-        match self.temporary {
-            Some(path) => path.persist(self.target).map_err(|failure| failure.error),
-            None => Ok(()),
+        let Some(mut temporary) = self.temporary else {
+            return Ok(());
+        };
+        if cfg!(windows) {
+            // There the lock would keep everyone else from reading or replacing the file.
+            drop(self.file);
         }
+
+        // `TempPath::persist` would fail on Windows for a path of more than 260 characters.
+        rename(&temporary, &literal_path(&self.target))?;
+        temporary.disable_cleanup(true);
+        Ok(())
     }
 }
 
+/// Windows refuses to rename a file while another thread or a virus scanner has it open.
+fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    if cfg!(windows) {
+        for pause in RENAME_PAUSES_MS {
+            if fs::rename(from, to).is_ok() {
+                return Ok(());
+            }
+            std::thread::sleep(Duration::from_millis(pause));
+        }
+    }
+    fs::rename(from, to)
+}
+
 fn create_beside(target: &Path) -> io::Result<(File, TempPath)> {
-    let folder = parent_of(target);
-    fs::create_dir_all(folder)?;
+    let folder = literal_path(parent_of(target));
+    fs::create_dir_all(&folder)?;
 
     let mut builder = tempfile::Builder::new();
     builder.prefix(TEMPORARY_PREFIX).suffix(TEMPORARY_SUFFIX);
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    // The builder's own files would stay private on Unix, and marked as temporary on Windows.
+    let create = |path: &Path| File::create_new(path);
 
     loop {
-        let (file, path) = builder.tempfile_in(folder)?.into_parts();
+        let (file, path) = builder.make_in(&folder, create)?.into_parts();
         // Another process may sweep it away before the lock holds. Where locks fail, none sweeps.
         if file.lock().is_err() || path.exists() {
             return Ok((file, path));
