@@ -7,6 +7,7 @@ mod dist;
 mod packing;
 mod program;
 mod sources;
+mod wheel;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -35,6 +36,8 @@ enum Task {
     Dist(program::Arguments),
     /// Build the Blender extension
     Blender(program::Arguments),
+    /// Build the Python package
+    Wheel(wheel::Arguments),
 }
 
 fn main() -> Result<()> {
@@ -45,6 +48,7 @@ fn main() -> Result<()> {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Dist(arguments) => dist::run(&arguments),
         Task::Blender(arguments) => blender::run(&arguments),
+        Task::Wheel(arguments) => wheel::run(&arguments),
     }
 }
 
