@@ -28,6 +28,8 @@ pub struct Texture {
     pub wrap: [Wrap; 2],
     /// Whether pixels are interpolated.
     pub smooth: bool,
+    /// Whether a distant view may read halved copies of the image.
+    pub mipmaps: bool,
 }
 
 /// What the base colour's alpha means.

@@ -20,6 +20,7 @@ pub fn texture(row: &[[u8; 4]]) -> Option<Texture> {
         uv_set: 0,
         wrap: [Wrap::Repeat; 2],
         smooth: false,
+        mipmaps: true,
     })
 }
 

@@ -29,6 +29,8 @@ pub struct Chart {
     pub polygons: Vec<u32>,
     /// Their triangles, by the vertices that they had when the chart was made.
     pub triangles: Vec<[u32; 3]>,
+    /// The edges that only one of them has.
+    pub border: Vec<[u32; 2]>,
     /// The plane's unit axes; the first runs along the chart's longer side.
     pub axes: [Vec3A; 2],
     /// The point that projects to the corner of the chart's rectangle.
@@ -197,6 +199,7 @@ impl<'a> Mesh<'a> {
         if !(is_sparse || can_halve && overlaps(edges, chart.extent)) {
             let triangles = chart.polygons.iter().flat_map(|&one| self.triangles(one));
             chart.triangles = triangles.copied().collect();
+            chart.border = border;
             return charts.push(chart);
         }
 
@@ -239,7 +242,7 @@ impl<'a> Mesh<'a> {
         border
     }
 
-    /// A chart without triangles, turned to whichever of a few edges gives the smallest rectangle.
+    /// A chart without triangles or border, turned to whichever of a few edges gives the smallest rectangle.
     fn fit(&self, members: Vec<u32>, border: &[[u32; 2]], normal: Vec3A) -> Chart {
         let position = |point: u32| Vec3A::from(self.polygons.positions[point as usize]);
         let rectangle_area = |&up: &Vec3A| {
@@ -282,6 +285,7 @@ impl<'a> Mesh<'a> {
         Chart {
             polygons: members,
             triangles: Vec::new(),
+            border: Vec::new(),
             axes,
             origin: anchor + along * corner.x + up * corner.y,
             extent,

@@ -1,8 +1,10 @@
 //! Unwraps a mesh onto one page, where every point of it has texels of its own.
 //!
 //! Polygons are grouped into flat [charts], the charts are [packed](pack) with padding, and each is
-//! [rasterised](raster) so that its texels know their place on the mesh.
+//! [rasterised](raster) so that its texels know their place on the mesh. The painted page is
+//! then checked for [bleeding] between charts.
 
+mod bleeding;
 mod charts;
 mod overlap;
 mod pack;
@@ -10,6 +12,7 @@ mod raster;
 
 use glam::{UVec2, Vec2, Vec3A};
 
+pub use self::bleeding::can_have_mipmaps;
 pub use self::charts::{Chart, Polygons, area_vector, charts};
 pub use self::pack::Room;
 use self::pack::{Page, Slot};
@@ -54,7 +57,7 @@ impl Atlas {
 
     /// The factors by which the page can be enlarged, with every slot still on whole texels and padded.
     pub fn zooms(&self) -> impl Iterator<Item = f32> + Clone {
-        let half = (!self.page.is_crowded).then_some(0.5);
+        let half = (!self.page.is_crowded()).then_some(0.5);
         half.into_iter().chain((1..=32).map(|zoom| zoom as f32))
     }
 

@@ -4,7 +4,9 @@ use glam::{UVec2, Vec2};
 
 /// Slots start and end on multiples of one of these, and are padded by at least half of it. Mip
 /// levels whose texels are no larger then mix no two charts.
-const ALIGNMENTS: [u32; 3] = [16, 8, 4];
+const ALIGNMENTS: [u32; 4] = [32, 16, 8, 4];
+/// However small the charts are, an alignment of 8 or 16 may cost this many texels.
+const CHEAP_TEXELS: f32 = 192.0 * 192.0;
 /// A large chart stays visible down to coarse mip levels, so its padding is a sixteenth of its
 /// longer side, up to this many texels.
 const MOST_PADDING: f32 = 16.0;
@@ -37,8 +39,15 @@ pub struct Slot {
 pub struct Page {
     pub size: UVec2,
     pub slots: Vec<Slot>,
+    /// Slots start and end on multiples of this many texels.
+    pub alignment: u32,
+}
+
+impl Page {
     /// Whether the charts are so many that they have one texel of padding and no alignment.
-    pub is_crowded: bool,
+    pub fn is_crowded(&self) -> bool {
+        self.alignment == 1
+    }
 }
 
 /// A page for charts that want the given sizes in texels, all shrunk alike until they fit `room`.
@@ -51,7 +60,8 @@ pub fn pack(wanted: &[Vec2], room: Room) -> Option<Page> {
     let overhead = |alignment: u32| wanted.len() as f32 * (2 * alignment).pow(2) as f32;
     let alignment = ALIGNMENTS.into_iter().find(|&alignment| match alignment {
         4 => overhead(alignment) <= texels / 2.0,
-        _ => overhead(alignment) <= (area / 2.0).min(texels / 8.0),
+        32 => overhead(alignment) <= area.min(texels) / 8.0,
+        _ => overhead(alignment) <= (area / 2.0).max(CHEAP_TEXELS).min(texels / 8.0),
     });
     let alignment = alignment.unwrap_or(1);
 
@@ -68,7 +78,7 @@ pub fn pack(wanted: &[Vec2], room: Room) -> Option<Page> {
             return Some(Page {
                 size,
                 slots,
-                is_crowded: alignment == 1,
+                alignment,
             });
         }
         if slots.iter().all(|slot| slot.content == Vec2::ONE) {

@@ -30,25 +30,21 @@ impl<'a> Textures<'a> {
     /// Returns a reference to the texture in a material's slot, which is added if it is new.
     pub fn refer(&mut self, slot: &'a Option<Texture>) -> Option<json::TextureRef> {
         let texture = slot.as_ref()?;
+        let sampler = self.sampler(texture.wrap, texture.smooth, texture.mipmaps);
         Some(json::TextureRef {
             tex_coord: texture.uv_set,
-            ..self.texture(&texture.image, texture.wrap, texture.smooth)
+            ..self.texture(&texture.image, sampler)
         })
     }
 
     /// Returns a reference to a texture that shows `image` once, and belongs to no mesh.
     pub fn refer_to_picture(&mut self, image: &'a Arc<Image>) -> json::TextureRef {
-        self.texture(image, [Wrap::Clamp; 2], true)
+        let sampler = self.sampler([Wrap::Clamp; 2], true, true);
+        self.texture(image, sampler)
     }
 
-    fn texture(
-        &mut self,
-        image: &'a Arc<Image>,
-        wrap: [Wrap; 2],
-        smooth: bool,
-    ) -> json::TextureRef {
+    fn texture(&mut self, image: &'a Arc<Image>, sampler: usize) -> json::TextureRef {
         let source = self.image(image);
-        let sampler = self.sampler(wrap, smooth);
 
         let entry = self.texture_indices.entry([source, sampler]);
         let index = *entry.or_insert_with(|| {
@@ -69,7 +65,7 @@ impl<'a> Textures<'a> {
         })
     }
 
-    fn sampler(&mut self, wrap: [Wrap; 2], smooth: bool) -> usize {
+    fn sampler(&mut self, wrap: [Wrap; 2], smooth: bool, mipmaps: bool) -> usize {
         let [wrap_s, wrap_t] = wrap.map(|wrap| match wrap {
             Wrap::Repeat => REPEAT,
             Wrap::Mirror => MIRRORED_REPEAT,
@@ -77,7 +73,11 @@ impl<'a> Textures<'a> {
         });
         let wanted = json::Sampler {
             mag_filter: if smooth { LINEAR } else { NEAREST },
-            min_filter: LINEAR_MIPMAP_LINEAR,
+            min_filter: if mipmaps {
+                LINEAR_MIPMAP_LINEAR
+            } else {
+                LINEAR
+            },
             wrap_s,
             wrap_t,
         };
@@ -102,6 +102,7 @@ mod tests {
                 uv_set: 0,
                 wrap: [wrap; 2],
                 smooth: true,
+                mipmaps: true,
             })
         });
 

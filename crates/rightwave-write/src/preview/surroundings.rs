@@ -114,6 +114,7 @@ impl Surroundings {
         const FILL_FRAME: Sampler = Sampler {
             wrap: [Wrap::Clamp; 2],
             smooth: true,
+            mipmaps: true,
         };
 
         match &self.background {

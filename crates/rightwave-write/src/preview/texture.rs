@@ -43,6 +43,7 @@ impl Textures {
 pub struct Sampler {
     pub wrap: [Wrap; 2],
     pub smooth: bool,
+    pub mipmaps: bool,
 }
 
 impl From<&Texture> for Sampler {
@@ -50,6 +51,7 @@ impl From<&Texture> for Sampler {
         Self {
             wrap: texture.wrap,
             smooth: texture.smooth,
+            mipmaps: texture.mipmaps,
         }
     }
 }
@@ -78,7 +80,8 @@ impl Mipmaps {
         // Each level has a quarter of the texels of the one before.
         let texels = uv_area * (self.0[0].width() * self.0[0].height()) as f32;
         let level = (texels as u32).max(1).ilog2() as usize / 2;
-        let level = &self.0[level.min(self.0.len() - 1)];
+        let last = if sampler.mipmaps { self.0.len() - 1 } else { 0 };
+        let level = &self.0[level.min(last)];
 
         let (width, height) = level.dimensions();
         let place = Vec2::new(uv.x * width as f32, (1.0 - uv.y) * height as f32) - 0.5;

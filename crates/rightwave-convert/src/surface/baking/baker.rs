@@ -14,7 +14,7 @@ use super::form::{Choice, Form};
 use super::tile::Tile;
 use super::unwrap::{Unwrapped, cut_around_decals, unwrap};
 use super::{composite, texels};
-use crate::atlas::{Atlas, Room};
+use crate::atlas::{Atlas, Room, can_have_mipmaps};
 use crate::cache::digest;
 use crate::image::Pixels;
 use crate::limits;
@@ -268,6 +268,7 @@ impl<'a> Baker<'a> {
                 Wrap::Edge | Wrap::Reset => model::Wrap::Clamp,
             }),
             smooth: canvas.lead.smooth,
+            mipmaps: true,
             uv_set: self.uv_set(canvas.mapping),
         }
     }
@@ -293,6 +294,7 @@ impl<'a> Baker<'a> {
             uv_set: self.uv_set(tile.mapping),
             wrap: [model::Wrap::Repeat; 2],
             smooth: true,
+            mipmaps: true,
         }
     }
 
@@ -308,6 +310,7 @@ impl<'a> Baker<'a> {
             },
             wrap: [model::Wrap::Repeat; 2],
             smooth: true,
+            mipmaps: true,
         }
     }
 
@@ -353,6 +356,7 @@ impl<'a> Baker<'a> {
             .spend(atlas.size(zoom).as_vec2().element_product() * job.cost);
         let pixels = texels::paint_atlas(job.recipe, stacks, patch, atlas, zoom);
         Some(Texture {
+            mipmaps: can_have_mipmaps(atlas, zoom, patch.vertices.rest, &pixels),
             image: Arc::new(pixels.encode(format!("atlas-{}", job.recipe.suffix()))),
             uv_set: *uv_set,
             wrap: [model::Wrap::Clamp; 2],
