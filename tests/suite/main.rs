@@ -1,6 +1,8 @@
 //! Rightwave, end to end. One binary, so that it links once.
 
 mod archives;
+mod atlases;
+mod baked;
 mod baked_stacks;
 mod baking;
 mod batches;
@@ -18,6 +20,7 @@ mod fuzz_findings;
 mod game_options;
 mod geometry;
 mod handedness;
+mod image_layers;
 mod image_variants;
 mod images;
 mod large_files;
@@ -28,9 +31,11 @@ mod modo;
 mod morphs;
 mod moving_surfaces;
 mod normals;
+mod obj_textures;
 mod objects;
 mod other_readers;
 mod outputs;
+mod procedurals;
 mod projections;
 mod reflection;
 mod release_0_1;
