@@ -273,6 +273,8 @@ pub struct Bound {
     pub uv_set: usize,
     /// 1 repeats, 2 mirrors, and 3 holds the edge.
     pub wrap: [u16; 2],
+    /// Whether a viewer may read its mip levels.
+    pub mipmaps: bool,
 }
 
 impl Bound {
@@ -283,6 +285,7 @@ impl Bound {
         Some(Self {
             image: asset.image(reference),
             uv_set: reference["texCoord"].as_u64().unwrap_or(0) as usize,
+            mipmaps: sampler["minFilter"] != 9729,
             wrap: ["wrapS", "wrapT"].map(|name| match sampler[name].as_u64() {
                 Some(33071) => 3,
                 Some(33648) => 2,

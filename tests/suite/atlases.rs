@@ -1,6 +1,6 @@
 //! Atlases: their layout, their seams and the decals on them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use glam::{DVec2, DVec3};
 use image::{ImageFormat, RgbaImage};
@@ -13,7 +13,7 @@ use crate::baked::{BASE, Baked, WHITE, black, fractal_noise, grey_ramp, wall};
 use crate::support::{assert_close, flat_png};
 
 fn halved(image: &RgbaImage) -> RgbaImage {
-    let (width, height) = (image.width() / 2, image.height() / 2);
+    let [width, height] = [image.width(), image.height()].map(|side| (side / 2).max(1));
     image::imageops::thumbnail(image, width, height)
 }
 
@@ -51,6 +51,60 @@ fn an_atlas_has_no_overlap_and_no_seam_at_coarser_mip_levels() {
             );
         }
         level = halved(&level);
+    }
+}
+
+/// For each mip level, the step across a seam that nineteen vertices in twenty stay within.
+fn seam_steps(Baked { drawn, texture, .. }: &Baked) -> Vec<f64> {
+    let mut sides = HashMap::<_, Vec<DVec2>>::new();
+    for (position, uv) in drawn.positions.iter().zip(&drawn.uvs[texture.uv_set]) {
+        let place = position.to_array().map(|part| (part * 1e4).round() as i32);
+        sides
+            .entry(place)
+            .or_default()
+            .push(DVec2::new(uv.x, 1.0 - uv.y));
+    }
+    sides.retain(|_, uvs| uvs.iter().any(|uv| *uv != uvs[0]));
+
+    let step = |level: RgbaImage| {
+        let spread = |uvs: &Vec<DVec2>| {
+            let reds = || uvs.iter().map(|&uv| bilinear(&level, uv, [3, 3]).x);
+            reds().fold(0.0, f64::max) - reds().fold(1.0, f64::min)
+        };
+        let mut steps: Vec<f64> = sides.values().map(spread).collect();
+        steps.sort_by(f64::total_cmp);
+        steps[steps.len() * 19 / 20]
+    };
+    let next = |level: &RgbaImage| (level.dimensions() != (1, 1)).then(|| halved(level));
+    std::iter::successors(Some(texture.image.clone()), next)
+        .map(step)
+        .collect()
+}
+
+#[test]
+fn an_atlas_has_mipmaps_only_if_no_level_shows_a_seam() {
+    let ball = || Layer::ball(16).placed(WHITE, [0.0, 1.0, 0.0]);
+    let ramp = |opacity| Texture {
+        opacity,
+        ..grey_ramp("Y Distance to Object", "(none)", 2.0)
+    };
+
+    // Coarse levels would put the white of the top beside the black of the bottom.
+    let strong = Baked::color(ball(), [ramp(1.0)]);
+    let steps = seam_steps(&strong);
+    assert!(
+        steps[0] < 0.01 && steps.iter().any(|&step| step > 0.1),
+        "{steps:?}"
+    );
+    assert!(!strong.texture.mipmaps);
+
+    // Fine noise needs its levels, and they make it an even grey.
+    let noise = Texture::plug_in(b"COLR", "turbNoise", WHITE, &[0.5, 2.0, 1.0]).sized(0.05);
+    for (texture, tolerance) in [(ramp(0.02), 0.02), (noise, 0.15)] {
+        let baked = Baked::color(ball(), [texture]);
+        let steps = seam_steps(&baked);
+        assert!(!baked.is_tile() && baked.texture.mipmaps);
+        assert!(steps.iter().all(|&step| step < tolerance), "{steps:?}");
     }
 }
 

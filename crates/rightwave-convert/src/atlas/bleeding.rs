@@ -13,8 +13,9 @@ use crate::pattern::scattered;
 const PROBE_COUNT: usize = 200;
 /// A change of this many 255ths does not show, even in a plain colour.
 const UNSEEN_CHANGE: f32 = 6.0;
-/// Nor does one of this share of a pattern's own contrast.
+/// A pattern hides a change of this share of its own contrast, up to so many 255ths.
 const HIDDEN_SHARE: f32 = 0.5;
+const MOST_HIDDEN: f32 = 24.0;
 /// A level with fewer texels along its longer side draws the whole surface too small for a seam.
 const SMALLEST_SIDE: u32 = 4;
 
@@ -51,7 +52,8 @@ fn shows_seams(sums: &SummedCells, probes: &[Probe], size: UVec2) -> bool {
     };
     let (changes, contrasts) = probes.iter().map(compare).unzip();
 
-    nearly_greatest(changes) > UNSEEN_CHANGE.max(HIDDEN_SHARE * nearly_greatest(contrasts))
+    let hidden = HIDDEN_SHARE * nearly_greatest(contrasts);
+    nearly_greatest(changes) > hidden.clamp(UNSEEN_CHANGE, MOST_HIDDEN)
 }
 
 /// The 95th percentile, or 0 if there are no values.
