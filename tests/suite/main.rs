@@ -30,6 +30,7 @@ mod materials;
 mod modo;
 mod morphs;
 mod moving_surfaces;
+mod normal_maps;
 mod normals;
 mod obj_textures;
 mod objects;

@@ -180,7 +180,7 @@ impl Texture {
 }
 
 /// The ID of each channel, and its name as a node's input. Only LWO3 has the last four.
-const INPUTS: [(&[u8; 4], &str); 12] = [
+const INPUTS: [(&[u8; 4], &str); 13] = [
     (b"COLR", "Color"),
     (b"DIFF", "Diffuse"),
     (b"LUMI", "Luminosity"),
@@ -189,6 +189,7 @@ const INPUTS: [(&[u8; 4], &str); 12] = [
     (b"REFL", "Reflection"),
     (b"TRAN", "Transparency"),
     (b"RIND", "Refraction Index"),
+    (b"BUMP", "Bump"),
     (b"ROUG", "Roughness"),
     (b"METL", "Metallic"),
     (b"COAT", "Clearcoat"),

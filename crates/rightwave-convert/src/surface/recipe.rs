@@ -31,6 +31,11 @@ pub enum Recipe {
     Normal([bool; 3]),
     /// Height, to a normal map.
     Bump,
+    /// A normal map and a height, whose slopes add up, each times its strength.
+    BumpedNormal {
+        flips: [bool; 3],
+        strengths: [f32; 2],
+    },
 }
 
 impl Recipe {
@@ -48,7 +53,7 @@ impl Recipe {
             Self::Transmission => "transmission",
             Self::Classic { .. } | Self::Packed(_) => "packed",
             Self::Strength(_) => "specular",
-            Self::Normal(_) | Self::Bump => "normal",
+            Self::Normal(_) | Self::Bump | Self::BumpedNormal { .. } => "normal",
         }
     }
 
@@ -114,7 +119,7 @@ impl Recipe {
             Self::Strength(factor) => fill(out, inputs, |[strength, more, ..]| {
                 Vec4::splat(strength.x * factor + more.x)
             }),
-            Self::Normal(flips) => {
+            Self::Normal(flips) | Self::BumpedNormal { flips, .. } => {
                 fill(out, inputs, |[normal, ..]| {
                     Vec3A::select(flips.into(), 1.0 - normal, normal).extend(1.0)
                 });
@@ -137,6 +142,9 @@ impl Hash for Recipe {
             Self::Glass { filter, cuts } => (filter.to_bits(), cuts).hash(state),
             Self::Packed(positions) => positions.hash(state),
             Self::Normal(flips) => flips.hash(state),
+            Self::BumpedNormal { flips, strengths } => {
+                (flips, strengths.map(f32::to_bits)).hash(state)
+            }
             Self::Bump | Self::Transmission => {}
         }
     }

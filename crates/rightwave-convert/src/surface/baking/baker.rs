@@ -11,6 +11,7 @@ use super::budget::{Budget, composite_cost, evaluation_cost, is_running_out};
 use super::canvas::Canvas;
 use super::demand::Demands;
 use super::form::{Choice, Form};
+use super::normal_map::paint_and_add;
 use super::tile::Tile;
 use super::unwrap::{Unwrapped, cut_around_decals, unwrap};
 use super::{composite, texels};
@@ -256,7 +257,9 @@ impl<'a> Baker<'a> {
             let name = format!("{}-{}", canvas.lead.picture.name(), recipe.suffix());
             let steps = UVec2::from(canvas.size).as_vec2().element_product() * cost;
             self.shared_image(key(&canvas), name, steps, || {
-                composite::paint(recipe, &stacks, &canvas)
+                paint_and_add(recipe, &stacks, |recipe, stacks| {
+                    composite::paint(recipe, stacks, &canvas)
+                })
             })
         };
 
@@ -289,8 +292,11 @@ impl<'a> Baker<'a> {
         ));
         let name = format!("tile-{}", job.recipe.suffix());
         let steps = tile.size.as_vec2().element_product() * job.cost;
+        let paint = |recipe, stacks: &[Stack]| texels::paint_tile(recipe, stacks, &tile);
         Texture {
-            image: self.shared_image(key, name, steps, || texels::paint_tile(job.recipe, &tile)),
+            image: self.shared_image(key, name, steps, || {
+                paint_and_add(job.recipe, &tile.stacks, paint)
+            }),
             uv_set: self.uv_set(tile.mapping),
             wrap: [model::Wrap::Repeat; 2],
             smooth: true,
@@ -354,7 +360,9 @@ impl<'a> Baker<'a> {
         self.report_loss(demands.detail(atlas, zoom), job.room);
         self.budget
             .spend(atlas.size(zoom).as_vec2().element_product() * job.cost);
-        let pixels = texels::paint_atlas(job.recipe, stacks, patch, atlas, zoom);
+        let pixels = paint_and_add(job.recipe, stacks, |recipe, stacks| {
+            texels::paint_atlas(recipe, stacks, patch, atlas, zoom)
+        });
         Some(Texture {
             mipmaps: can_have_mipmaps(atlas, zoom, patch.vertices.rest, &pixels),
             image: Arc::new(pixels.encode(format!("atlas-{}", job.recipe.suffix()))),

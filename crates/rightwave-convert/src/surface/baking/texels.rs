@@ -1,6 +1,6 @@
 //! Evaluates stacks at every texel of a tile or an atlas.
 
-use glam::{Vec2, Vec3A, Vec4};
+use glam::{Mat2, Vec2, Vec3A, Vec4};
 use rayon::prelude::*;
 use rightwave_model::color::to_bytes;
 
@@ -9,7 +9,7 @@ use super::tile::Tile;
 use crate::atlas::{Atlas, NO_TRIANGLE, Placed, Raster, fill_gaps};
 use crate::image::Pixels;
 use crate::surface::recipe::{MOST_INPUTS, Recipe};
-use crate::texture::{Patch, Row, Spots, Stack, Vertices};
+use crate::texture::{MappedImage, Patch, Row, Spots, Stack, Vertices};
 
 /// About so many texels are evaluated together: enough to make each layer's loop long, and few
 /// enough to stay in the processor's cache.
@@ -115,14 +115,15 @@ pub fn paint_mean(recipe: Recipe, stacks: &[Stack]) -> Pixels {
     pixels(&[texel], 1, recipe.channels())
 }
 
-pub fn paint_tile(recipe: Recipe, tile: &Tile) -> Pixels {
+/// Paints `stacks`, which are some of those of `tile`.
+pub fn paint_tile(recipe: Recipe, stacks: &[Stack], tile: &Tile) -> Pixels {
     let corners = tile.corners();
     let vertices = Vertices {
         rest: &corners,
         ..Vertices::default()
     };
     let patch = Patch::of_one_triangle(&vertices);
-    let inputs = Inputs::new(recipe, &tile.stacks, patch);
+    let inputs = Inputs::new(recipe, stacks, patch);
 
     let (width, height) = (tile.size.x as usize, tile.size.y as usize);
     let step = tile.extent / tile.size.as_vec2();
@@ -214,6 +215,11 @@ impl ChartPainter<'_> {
                 let spots = self.spots(row, out.len());
                 write(self.owned(row, out), inputs.texels(&spots, scratch));
             });
+            if let (Recipe::Normal(_), Some(image)) =
+                (inputs.recipe, inputs.stacks[0].images().last())
+            {
+                self.turn_normals(&mut texels, image);
+            }
             return texels;
         };
 
@@ -254,6 +260,30 @@ impl ChartPainter<'_> {
         let owners = &self.raster.owners[first_row * self.raster.width..];
         let pairs = band.iter_mut().zip(owners);
         pairs.filter_map(|(element, &owner)| (owner != NO_TRIANGLE).then_some(element))
+    }
+
+    /// Turns normals from the UV axes of the `image` that they came from to those of the chart.
+    fn turn_normals(&self, texels: &mut [Texel], image: &MappedImage) {
+        let triangles = self.placed.chart.triangles.iter();
+        let axes: Vec<Mat2> = (triangles.zip(&self.raster.barycentrics))
+            .map(|(&triangle, barycentric)| {
+                let [a, b, c] = self.vertices.uvs(&image.mapping, triangle);
+                let change = |step: Vec3A| (b - a).as_vec2() * step.y + (c - a).as_vec2() * step.z;
+                let [across, up] = barycentric.steps.map(change);
+
+                // As in a tangent frame, v is square to u, on the side where it grows.
+                let side = across.perp_dot(up).signum();
+                let u = Vec2::new(up.y, -across.y) * side / self.placed.density;
+                let u = u.normalize_or(Vec2::X);
+                Mat2::from_cols(u, u.perp() * side)
+            })
+            .collect();
+
+        for (texel, &owner) in texels.iter_mut().zip(&self.raster.owners) {
+            if let Some(&axes) = axes.get(owner as usize) {
+                *texel = normal_map::turned(*texel, axes);
+            }
+        }
     }
 
     /// A normal map of `heights`, which are no number where no triangle owns the texel.

@@ -17,6 +17,9 @@ const AMOUNT_IMPORTANCE: f32 = 0.3;
 const TRANSPARENCY_IMPORTANCE: f32 = 1.5;
 const CLIP_IMPORTANCE: f32 = 3.0;
 
+/// How much a bump matters beside a normal map.
+const BUMP_IMPORTANCE: f32 = 0.3;
+
 /// No colour or level counts for more than this, so that their product is finite.
 pub(super) const BRIGHTEST: f32 = 1e6;
 
@@ -187,32 +190,51 @@ impl<'a> Draft<'a> {
         self.material.emissive = factor.truncate().into();
     }
 
-    /// Sets the normal texture, from a normal map or else from the bump channel.
+    /// Sets the normal texture, from a normal map, the bump channel or both.
     pub(super) fn relief(&mut self) {
         let (normal, mut bump) = (self.channel(Channel::Normal), self.channel(Channel::Bump));
         let strength = std::mem::replace(&mut bump.base, Vec3::ZERO).x;
         let has_bump =
             bump.is_textured() && (strength != 0.0 || self.channels.is_animated(Channel::Bump));
+        let (loader, flips) = (self.channels.loader, self.channels.flat.normal_flips);
 
         if normal.is_textured() {
-            if has_bump {
-                let message =
-                    "glTF has one normal texture; the bump map gives way to the normal map";
+            self.material.normal_scale = loader.scalar(self.channels.normal_strength());
+            if has_bump && !loader.settings.bake {
+                let message = "the bump map gives way to the normal map, since baking is off";
                 self.remark(Code::TextureLayerDropped, message);
             }
-            let recipe = Recipe::Normal(self.channels.flat.normal_flips);
-            self.material.normal_scale =
-                self.channels.loader.scalar(self.channels.normal_strength());
-            self.texture(TextureSlot::Normal, recipe, vec![(normal, 1.0)]);
-        } else if has_bump {
-            self.material.normal_scale =
-                (strength * bump.take_bump_strength()).clamp(-100.0, 100.0);
-            self.texture(TextureSlot::Normal, Recipe::Bump, vec![(bump, 1.0)]);
-
-            let message =
-                "a bump map became a normal map; LightWave's height scale is not published";
-            self.remark(Code::TextureApproximated, message);
+            if !has_bump || !loader.settings.bake {
+                self.texture(
+                    TextureSlot::Normal,
+                    Recipe::Normal(flips),
+                    vec![(normal, 1.0)],
+                );
+                return;
+            }
+        } else if !has_bump {
+            return;
         }
+
+        let strength = (strength * bump.take_bump_strength()).clamp(-100.0, 100.0);
+        if normal.is_textured() {
+            let strengths = [
+                std::mem::replace(&mut self.material.normal_scale, 1.0),
+                strength,
+            ];
+            let stacks = vec![(normal, 1.0), (bump, BUMP_IMPORTANCE)];
+            self.texture(
+                TextureSlot::Normal,
+                Recipe::BumpedNormal { flips, strengths },
+                stacks,
+            );
+        } else {
+            self.material.normal_scale = strength;
+            self.texture(TextureSlot::Normal, Recipe::Bump, vec![(bump, 1.0)]);
+        }
+
+        let message = "a bump map became a normal map; LightWave's height scale is not published";
+        self.remark(Code::TextureApproximated, message);
     }
 }
 
