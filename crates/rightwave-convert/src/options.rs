@@ -127,6 +127,8 @@ pub struct Settings {
     pub bake: bool,
     /// The longest side of a baked image, in pixels.
     pub texture_size: Option<u32>,
+    /// Whether all the textures of a material must lie on one UV set, as in OBJ.
+    pub one_uv_set: bool,
     /// Whether an image named `Annn_...` has palette entry nnn cut out.
     pub color_keys: bool,
     /// Stops the conversion early.
@@ -151,6 +153,7 @@ impl Default for Settings {
             color_space: ColorSpace::default(),
             bake: true,
             texture_size: None,
+            one_uv_set: false,
             color_keys: false,
             cancel: Cancel::default(),
         }

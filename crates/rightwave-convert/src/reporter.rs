@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
-use rightwave_model::{Code, Diagnostics};
+use rightwave_model::{Code, Diagnostic, Diagnostics};
 use rightwave_parse::Text;
 
 /// A stored name as text: UTF-8 if it is valid, else in `encoding`, else in Windows-1252.
@@ -65,6 +65,24 @@ impl Reporter {
             diagnostics: Rc::default(),
             encoding: self.encoding,
             place: String::new(),
+        }
+    }
+
+    /// Runs `work` with a reporter for the same place, and returns what it reports rather than
+    /// recording that. It is for an attempt that may be thrown away.
+    pub fn withhold<T>(&self, work: impl FnOnce(Self) -> T) -> (T, Vec<Diagnostic>) {
+        let trial = Self {
+            place: self.place.clone(),
+            ..self.muted()
+        };
+        let diagnostics = Rc::clone(&trial.diagnostics);
+        (work(trial), diagnostics.take().into_vec())
+    }
+
+    /// Records what was withheld.
+    pub fn release(&self, withheld: Vec<Diagnostic>) {
+        for diagnostic in withheld {
+            self.report_times(diagnostic.count, diagnostic.code, diagnostic.message);
         }
     }
 

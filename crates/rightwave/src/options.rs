@@ -137,6 +137,7 @@ impl Options {
             range: self.range,
             frame: self.frame,
             still: matches!(format, Format::Obj | Format::Png),
+            one_uv_set: format == Format::Obj,
             subdivide: self.subdivide,
             max_influences: self.max_influences,
             scale: self.scale,

@@ -138,6 +138,17 @@ impl Mapping {
         }
     }
 
+    /// How often it repeats within one repeat of `other`, if that is a whole number of times.
+    pub fn repeats_in(&self, other: &Self) -> Option<DVec2> {
+        let is_whole = |pair: DVec2| pair.abs_diff_eq(pair.round(), 1e-4);
+        let repeats = self.scale / other.scale;
+        let fits = self.coordinates == other.coordinates
+            && repeats.min_element() > 0.5
+            && is_whole(repeats)
+            && is_whole(self.offset - other.offset * repeats);
+        fits.then(|| repeats.round())
+    }
+
     /// Whether this is the UV map `name` as it stands.
     pub fn is_map(&self, name: &Text) -> bool {
         *self == Self::of_map(name.clone())

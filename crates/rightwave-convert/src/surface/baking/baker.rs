@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::UVec2;
-use rightwave_model::{self as model, Code, Image, Texture};
+use rightwave_model::{self as model, Code, Image, Texture, TextureSlot};
 use rightwave_parse::texture::Wrap;
 
 use super::budget::{Budget, composite_cost, evaluation_cost, is_running_out};
 use super::canvas::Canvas;
+use super::common_set::{self, CommonAtlas, CommonSet};
 use super::demand::Demands;
 use super::form::{Choice, Form};
 use super::normal_map::paint_and_add;
@@ -19,6 +20,7 @@ use crate::atlas::{Atlas, Room, can_have_mipmaps};
 use crate::cache::digest;
 use crate::image::Pixels;
 use crate::limits;
+use crate::surface::material::TextureJob;
 use crate::surface::recipe::Recipe;
 use crate::texcoord::{MappedShape, Mapping, UvSet};
 use crate::texture::{Loader, Paint, Part, Stack};
@@ -29,11 +31,15 @@ const NOTICEABLE_LOSS: f32 = 0.5;
 const PLANNING_TEXELS: f32 = 4096.0;
 /// The same for unwrapping one triangle.
 const TEXELS_PER_TRIANGLE: f32 = 16.0;
+/// In choosing a common UV set, the base colour counts for so many other textures.
+const COLOR_WEIGHT: f32 = 2.0;
 
 /// An atlas that the shape has been unwrapped for.
 struct KeptAtlas {
     atlas: Atlas,
     uv_set: usize,
+    /// Whether it was laid out as a [`CommonAtlas`].
+    is_common: bool,
 }
 
 /// The stacks of one texture, once their form is chosen.
@@ -69,47 +75,84 @@ impl<'a> Baker<'a> {
         }
     }
 
-    /// The texture that `recipe` makes of the stacks, each given with how much it matters. `None` if
-    /// none of them is textured.
-    pub fn texture(&mut self, recipe: Recipe, stacks: Vec<(Stack, f32)>) -> Option<Texture> {
-        let (stacks, importances): (Vec<Stack>, Vec<f32>) = stacks.into_iter().unzip();
-        if !stacks.iter().any(Stack::is_textured) {
-            return None;
-        }
-
-        let key = digest(&(recipe, &stacks));
+    /// The texture of a job, on `common` if that is given.
+    pub fn texture(&mut self, job: &TextureJob, common: Option<&CommonSet>) -> Texture {
+        let choice = Choice::new(&job.stacks, self.loader);
+        let key = digest(&(job.recipe, &choice.stacks));
         if !self.made.contains_key(&key) {
-            let texture = self.make(
-                recipe,
-                Choice {
-                    stacks,
-                    importances,
-                    loader: self.loader,
-                },
-            );
+            let texture = self.make(job.recipe, choice, common);
             self.made.insert(key, texture);
         }
-        self.made.get(&key).cloned()
+        self.made[&key].clone()
     }
 
-    fn make(&mut self, recipe: Recipe, mut choice: Choice) -> Texture {
-        self.budget.admit(&choice.stacks);
-        let cost = evaluation_cost(&choice.stacks);
-        let room = Room {
-            side: self.evaluated_side(&choice.stacks),
-            texels: self.budget.texels(cost),
+    /// The one UV set that keeps most of `jobs`: an atlas, or one of `mappings`.
+    pub fn common_set(&mut self, jobs: &[TextureJob], mappings: &[&Mapping]) -> CommonSet {
+        let atlas = self.common_atlas(&Vec::from_iter(jobs), 1);
+        let quiet = self.loader.reporting_to(self.loader.reporter.muted());
+        let total = |worth: &dyn Fn(Choice) -> f32| -> f32 {
+            let of_job = |job: &TextureJob| {
+                let weight = if job.slot == TextureSlot::BaseColor {
+                    COLOR_WEIGHT
+                } else {
+                    1.0
+                };
+                weight * worth(Choice::new(&job.stacks, &quiet))
+            };
+            jobs.iter().map(of_job).sum()
         };
 
-        let mut form =
-            choice
-                .whole_composite()
-                .unwrap_or_else(|| match self.obstacle(recipe, room) {
-                    Some(reason) => choice.partial_composite(reason),
-                    None => {
-                        self.budget.spend(PLANNING_TEXELS * cost);
-                        choice.best(room, &self.uv_sets)
-                    }
-                });
+        let mut most = total(&|choice| common_set::worth_on_atlas(&choice, atlas.room));
+        let mut best = None;
+        for &mapping in mappings {
+            let worth = total(&|choice| {
+                let room = self.room(&choice.stacks);
+                common_set::worth_under(choice, mapping, room)
+            });
+            if worth >= most {
+                (most, best) = (worth, Some(mapping));
+            }
+        }
+
+        let plans = mappings.len() as f32 * PLANNING_TEXELS;
+        self.budget.spend(plans * evaluation_cost(&atlas.stacks));
+        best.cloned()
+            .map_or(CommonSet::Atlas(atlas), CommonSet::Mapped)
+    }
+
+    /// An atlas for all of `jobs`, on which each is to be painted so many `times`.
+    pub fn common_atlas(&self, jobs: &[&TextureJob], times: usize) -> CommonAtlas {
+        let stacks = jobs.iter().flat_map(|job| &job.stacks);
+        let stacks: Vec<Stack> = stacks.map(|(stack, _)| stack.clone()).collect();
+        let mut room = self.room(&stacks);
+        room.texels /= times as f32;
+        CommonAtlas { stacks, room }
+    }
+
+    /// The most that a tile or an atlas of `stacks` may hold.
+    fn room(&self, stacks: &[Stack]) -> Room {
+        Room {
+            side: self.evaluated_side(stacks),
+            texels: self.budget.texels(evaluation_cost(stacks)),
+        }
+    }
+
+    fn make(&mut self, recipe: Recipe, mut choice: Choice, common: Option<&CommonSet>) -> Texture {
+        self.budget.admit(&choice.stacks);
+        let (cost, room) = (evaluation_cost(&choice.stacks), self.room(&choice.stacks));
+
+        let mut common_atlas = None;
+        let mut form = match common {
+            None => self.cheapest_form(recipe, &mut choice, room),
+            Some(CommonSet::Mapped(mapping)) => {
+                self.uv_set(mapping.clone());
+                common_set::form_under(&mut choice, mapping, room)
+            }
+            Some(CommonSet::Atlas(atlas)) => {
+                common_atlas = Some(atlas);
+                Form::Atlas
+            }
+        };
 
         loop {
             let job = Job {
@@ -122,7 +165,7 @@ impl<'a> Baker<'a> {
                 Form::Composite(canvas) => return self.composite(job, canvas),
                 Form::Tile(tile) => return self.tile(&job, tile),
                 Form::Uniform => return self.uniform(&job),
-                Form::Atlas => match self.atlas(&job) {
+                Form::Atlas => match self.atlas(&job, common_atlas) {
                     Some(texture) => return texture,
                     None => {
                         self.report_loss(0.0, room);
@@ -132,6 +175,18 @@ impl<'a> Baker<'a> {
                 },
             }
         }
+    }
+
+    fn cheapest_form(&mut self, recipe: Recipe, choice: &mut Choice, room: Room) -> Form {
+        if let Some(composite) = choice.whole_composite() {
+            return composite;
+        }
+        if let Some(reason) = self.obstacle(recipe, room) {
+            return choice.partial_composite(reason);
+        }
+        self.budget
+            .spend(PLANNING_TEXELS * evaluation_cost(&choice.stacks));
+        choice.best(room, &self.uv_sets)
     }
 
     /// Why layers that share no mapping cannot be baked, if so.
@@ -321,12 +376,14 @@ impl<'a> Baker<'a> {
     }
 
     /// `None` if the shape has too many pieces for the room.
-    fn atlas(&mut self, job: &Job) -> Option<Texture> {
-        // An atlas knows the triangles by their order, so only the first can have them cut.
+    fn atlas(&mut self, job: &Job, common: Option<&CommonAtlas>) -> Option<Texture> {
         let (whole, stacks) = (self.loader.part.mapped(), &job.stacks);
+        let (served, room) = common.map_or((stacks, job.room), |it| (&it.stacks, it.room));
+
+        // An atlas knows the triangles by their order, so only the first can have them cut.
         if self.atlases.is_empty() && self.cut_shape.is_none() {
             let cuts = &mut self.loader.edge_cuts.borrow_mut();
-            self.cut_shape = cut_around_decals(whole, stacks, cuts).map(Arc::new);
+            self.cut_shape = cut_around_decals(whole, served, cuts).map(Arc::new);
         }
 
         let cut_shape = self.cut_shape.clone();
@@ -335,28 +392,35 @@ impl<'a> Baker<'a> {
         self.budget
             .spend(patch.triangles.len() as f32 * TEXELS_PER_TRIANGLE * job.cost);
 
-        let mut suitable = self.atlases.iter().enumerate().filter_map(|(index, kept)| {
-            let demands = Demands::new(stacks, patch.vertices, &kept.atlas.charts);
-            Some((index, demands.zoom(&kept.atlas, job.room)?, demands))
+        let demands_on = |atlas: &Atlas| Demands::new(stacks, patch.vertices, &atlas.charts);
+        let suitable = self.atlases.iter().enumerate().find_map(|(index, kept)| {
+            if common.is_some() && !kept.is_common {
+                return None;
+            }
+            let demands = demands_on(&kept.atlas);
+            let zoom = demands.zoom(&kept.atlas, room).or(common.map(|_| 1.0))?;
+            Some((index, zoom, demands))
         });
-        let (index, zoom, demands) = match suitable.next() {
+        let (index, zoom, demands) = match suitable {
             Some(found) => found,
             None => {
                 let Unwrapped {
                     atlas,
                     demands,
                     unwrapping,
-                } = unwrap(part.shape(), patch.vertices, stacks, job.room)?;
+                } = unwrap(part.shape(), patch.vertices, served, room)?;
+                let demands = common.map_or(demands, |_| demands_on(&atlas));
                 self.atlases.push(KeptAtlas {
                     atlas,
                     uv_set: self.uv_sets.len(),
+                    is_common: common.is_some(),
                 });
                 self.uv_sets.push(UvSet::Unwrapped(unwrapping));
                 (self.atlases.len() - 1, 1.0, demands)
             }
         };
 
-        let KeptAtlas { atlas, uv_set } = &self.atlases[index];
+        let KeptAtlas { atlas, uv_set, .. } = &self.atlases[index];
         self.report_loss(demands.detail(atlas, zoom), job.room);
         self.budget
             .spend(atlas.size(zoom).as_vec2().element_product() * job.cost);

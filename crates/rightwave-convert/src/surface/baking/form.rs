@@ -8,7 +8,7 @@ use super::demand::{FILL, HOPELESS_DETAIL, Sampling, feature_count, in_region};
 use super::tile::{self, Tile};
 use crate::atlas::Room;
 use crate::pattern::{Fidelity, Tiling};
-use crate::texcoord::UvSet;
+use crate::texcoord::{Mapping, UvSet};
 use crate::texture::{Loader, Paint, Patch, Spots, Stack, StackLayer};
 
 /// A stand-in noise gets an atlas, which has no seams and no repeats, if this many texels show it
@@ -25,6 +25,17 @@ pub enum Form {
     Uniform,
 }
 
+impl Form {
+    /// That of a composite or a tile.
+    pub fn mapping(&self) -> Option<&Mapping> {
+        match self {
+            Self::Composite(canvas) => Some(&canvas.mapping),
+            Self::Tile(tile) => Some(&tile.mapping),
+            Self::Atlas | Self::Uniform => None,
+        }
+    }
+}
+
 /// The stacks of one texture, while their form is chosen. A layer that no form can keep is averaged.
 pub struct Choice<'a> {
     pub stacks: Vec<Stack>,
@@ -33,8 +44,18 @@ pub struct Choice<'a> {
     pub loader: &'a Loader<'a>,
 }
 
-impl Choice<'_> {
-    fn layers(&self) -> impl Iterator<Item = &StackLayer> {
+impl<'a> Choice<'a> {
+    /// Each of the stacks is given with how much it matters.
+    pub fn new(stacks: &[(Stack, f32)], loader: &'a Loader<'a>) -> Self {
+        let (stacks, importances) = stacks.iter().cloned().unzip();
+        Self {
+            stacks,
+            importances,
+            loader,
+        }
+    }
+
+    pub fn layers(&self) -> impl Iterator<Item = &StackLayer> {
         self.stacks.iter().flat_map(Stack::all_layers)
     }
 
@@ -42,7 +63,7 @@ impl Choice<'_> {
         most_showing(&self.stacks, &self.importances, self.loader)
     }
 
-    fn canvas(&self, least_detail: f64) -> Option<Canvas> {
+    pub fn canvas(&self, least_detail: f64) -> Option<Canvas> {
         let lead = self.lead()?.image()?;
         Some(Canvas::new(lead, &self.stacks, least_detail, self.loader))
     }
@@ -63,7 +84,7 @@ impl Choice<'_> {
         canvas.map_or(Form::Uniform, Form::Composite)
     }
 
-    fn average_all_but(&mut self, is_kept: impl Fn(&StackLayer) -> bool, reason: &str) {
+    pub fn average_all_but(&mut self, is_kept: impl Fn(&StackLayer) -> bool, reason: &str) {
         let loader = self.loader;
         for stack in &mut self.stacks {
             stack.change_layers(&mut |layer| {
@@ -104,10 +125,7 @@ impl Choice<'_> {
             return Form::Tile(tile);
         }
 
-        let detail_on_atlas = |layer: &StackLayer| {
-            let needed = self.atlas_texels(layer, &samples, |sampling| sampling.least);
-            (room.area() / needed).sqrt().min(1.0)
-        };
+        let detail_on_atlas = |layer: &StackLayer| self.detail_on_atlas(layer, &samples, room);
         let atlas_detail = self.layers().map(detail_on_atlas).fold(1.0, f32::min);
         let tile = Tile::plan(&self.stacks, &samples, room);
         let tile_detail = tile.as_ref().map_or(0.0, |tile| tile.detail);
@@ -155,7 +173,8 @@ impl Choice<'_> {
             .unwrap_or_else(|| self.partial_composite(reason))
     }
 
-    fn choose_again(&mut self, room: Room, uv_sets: &[UvSet]) -> Form {
+    /// The same, unless a constant or a composite will do.
+    pub fn choose_again(&mut self, room: Room, uv_sets: &[UvSet]) -> Form {
         if !self.stacks.iter().any(Stack::is_textured) {
             return Form::Uniform;
         }
@@ -196,7 +215,7 @@ impl Choice<'_> {
         })
     }
 
-    /// A tile on a UV set that the material has already. Many readers, and OBJ, take only one set.
+    /// A tile on a UV set that the material has already. Many readers take only one set.
     fn shared_tile(&self, samples: &Spots, room: Room, uv_sets: &[UvSet]) -> Option<Tile> {
         let mut mappings = uv_sets
             .iter()
@@ -214,6 +233,12 @@ impl Choice<'_> {
             }),
             false => tile.matches(&self.stacks, samples),
         }
+    }
+
+    /// The share of its detail that `layer` would keep on an atlas in `room`.
+    pub fn detail_on_atlas(&self, layer: &StackLayer, samples: &Spots, room: Room) -> f32 {
+        let needed = self.atlas_texels(layer, samples, |sampling| sampling.least);
+        (room.area() / needed).sqrt().min(1.0)
     }
 
     /// About how many texels an atlas needs for `layer`, at some number for each of its features.

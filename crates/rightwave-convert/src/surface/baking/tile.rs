@@ -32,6 +32,9 @@ pub struct Tile {
     pub extent: Vec2,
     /// The share of its detail that the worst served layer keeps; 1 if all is kept.
     pub detail: f32,
+    /// The share of the surface on which its patterns have about their true size. It is measured
+    /// only for a [forced](Self::forced) tile, and is 1 for others.
+    pub share_at_scale: f32,
 }
 
 /// A projection, and how one repeat of it lies on a typical face.
@@ -107,17 +110,9 @@ impl Tile {
         let plane = Plane::of_mapping(mapping, samples)?;
 
         let keeps_scale = |noise: &PlacedProcedural| {
-            let cells = |plane: &Plane| Vec2::from(plane.tangents.map(|t| noise.features_along(t)));
-            let is_like = |&&triangle: &&[u32; 3]| {
-                let own = Plane::of_triangle(mapping, samples.patch.vertices, triangle);
-                own.is_some_and(|own| {
-                    let ratio = cells(&own) / cells(&plane);
-                    ratio.max(ratio.recip()).max_element() < 1.8
-                })
-            };
             is_noise(noise)
-                && cells(&plane).min_element() >= NOISE_CELLS[0] - 0.1
-                && 10 * samples.triangles.iter().filter(is_like).count() >= 9 * samples.len()
+                && plane.cells(noise).min_element() >= NOISE_CELLS[0] - 0.1
+                && plane.share_at_scale(noise, samples) >= 0.9
         };
         let room = Room {
             side: room.side.min(2 * COMFORTABLE_SIDE as u32),
@@ -126,6 +121,38 @@ impl Tile {
         let tile = plane.cut(stacks, Vec2::ONE, room, false);
         let mut procedurals = layers.iter().filter_map(|layer| procedural(layer));
         (tile.detail >= 1.0 && procedurals.all(keeps_scale)).then_some(tile)
+    }
+
+    /// The best tile under `mapping`, however poor that is, if all the layers can lie on one.
+    pub fn forced(
+        mapping: &Mapping,
+        stacks: &[Stack],
+        samples: &Spots,
+        room: Room,
+    ) -> Option<Self> {
+        let layers: Vec<&StackLayer> = stacks.iter().flat_map(Stack::all_layers).collect();
+        let image = layers.iter().find_map(|layer| layer.image());
+        if !layers.iter().all(|layer| fits(layer, image)) {
+            return None;
+        }
+
+        let own = image.map_or(mapping, |image| &image.mapping);
+        let repeats = own.repeats_in(mapping)?.as_vec2();
+        let plane = Plane::of_mapping(own, samples)?;
+        let mut tile = plane.cut(stacks, repeats, room, false);
+        tile.mapping = mapping.clone();
+
+        // A pattern is lost where the mapping smears it, or if the tile is shorter than its period.
+        for pattern in layers.iter().filter_map(|layer| procedural(layer)) {
+            let is_too_long = (plane.cells(pattern) * repeats).max_element() < 0.9;
+            let share = if is_too_long {
+                0.0
+            } else {
+                plane.share_at_scale(pattern, samples)
+            };
+            tile.share_at_scale = tile.share_at_scale.min(share);
+        }
+        Some(tile)
     }
 
     /// The corners of one triangle that spans the tile's plane.
@@ -229,6 +256,25 @@ impl Plane {
             tangents,
             lengths,
         })
+    }
+
+    /// The cells of `pattern` along one repeat of u, and of v.
+    fn cells(&self, pattern: &PlacedProcedural) -> Vec2 {
+        self.tangents
+            .map(|tangent| pattern.features_along(tangent))
+            .into()
+    }
+
+    /// The share of `samples` at which a repeat holds about as many cells as on the typical face.
+    fn share_at_scale(&self, pattern: &PlacedProcedural, samples: &Spots) -> f32 {
+        let is_like = |&&triangle: &&[u32; 3]| {
+            let own = Self::of_triangle(&self.mapping, samples.patch.vertices, triangle);
+            own.is_some_and(|own| {
+                let ratio = own.cells(pattern) / self.cells(pattern);
+                ratio.max(ratio.recip()).max_element() < 1.8
+            })
+        };
+        samples.triangles.iter().filter(is_like).count() as f32 / samples.len() as f32
     }
 
     /// The features that `layer` has along one repeat.
@@ -355,6 +401,7 @@ impl Plane {
             stacks,
             extent,
             detail,
+            share_at_scale: 1.0,
         }
     }
 

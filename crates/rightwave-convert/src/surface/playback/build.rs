@@ -8,10 +8,10 @@ use super::budget::PlaybackBudget;
 use super::flipbook::Schedule;
 use super::motion::{Flipbook, Page, SurfaceMotion};
 use super::{sliding, values};
-use crate::surface::baking::{Baker, Budget};
+use crate::surface::baking::{Baker, Budget, CommonSet};
 use crate::surface::flatten::FlatSurface;
 use crate::surface::material::{Channels, Draft, compose};
-use crate::texcoord::{MappedShape, UvSet, VertexColor};
+use crate::texcoord::{MappedShape, Mapping, UvSet, VertexColor};
 use crate::texture::Loader;
 
 /// A material, and what it needs of the shapes that have it.
@@ -33,6 +33,38 @@ pub fn build(
     baking: &mut Budget,
     playback: &mut PlaybackBudget,
 ) -> SurfaceMaterial {
+    if !loader.settings.bake || !loader.settings.one_uv_set {
+        return attempt(name, flat, loader, baking, playback, None);
+    }
+
+    let (first, diagnostics) = loader.reporter.withhold(|reporter| {
+        attempt(
+            name,
+            flat,
+            &loader.reporting_to(reporter),
+            baking,
+            playback,
+            None,
+        )
+    });
+    if first.uv_sets.len() > 1 && loader.part.can_be_evaluated() {
+        let mappings: Vec<&Mapping> = first.uv_sets.iter().filter_map(UvSet::mapping).collect();
+        return attempt(name, flat, loader, baking, playback, Some(&mappings));
+    }
+
+    loader.reporter.release(diagnostics);
+    first
+}
+
+/// With `candidates`, all the textures lie on one of those mappings, or else on one atlas.
+fn attempt(
+    name: &str,
+    flat: &FlatSurface,
+    loader: &Loader,
+    baking: &mut Budget,
+    playback: &mut PlaybackBudget,
+    candidates: Option<&[&Mapping]>,
+) -> SurfaceMaterial {
     let timeline = &loader.timeline;
     let schedule = Schedule::new(flat, loader, playback);
     let first_page = schedule
@@ -48,7 +80,8 @@ pub fn build(
     }
 
     let mut baker = Baker::new(loader, baking);
-    let mut material = bake(name, &draft, &mut baker);
+    let common = candidates.map(|mappings| baker.common_set(&draft.jobs, mappings));
+    let mut material = bake(name, &draft, &mut baker, common.as_ref());
 
     let mut motion = SurfaceMotion::default();
     if channels.any_is_animated()
@@ -68,14 +101,16 @@ pub fn build(
 
     if let Some(schedule) = schedule.filter(|schedule| schedule.page_count() > 1) {
         let granted = playback.take_pages(schedule.page_count() - 1, pixel_count(&draft)) + 1;
-        let quiet = Loader {
-            reporter: loader.reporter.muted(),
-            ..*loader
-        };
+        let quiet = loader.reporting_to(loader.reporter.muted());
         let mut bake_page = |page: usize| {
             let flat = schedule.surface(page, flat, loader);
             let channels = Channels::new(&flat, &quiet, plays);
-            let mut material = bake(name, &compose(&channels)(timeline.start()), &mut baker);
+            let mut material = bake(
+                name,
+                &compose(&channels)(timeline.start()),
+                &mut baker,
+                None,
+            );
             list_animated(&mut material, &motion);
             material
         };
@@ -92,13 +127,13 @@ pub fn build(
 }
 
 /// The draft's material, with its textures.
-fn bake(name: &str, draft: &Draft, baker: &mut Baker) -> Material {
+fn bake(name: &str, draft: &Draft, baker: &mut Baker, common: Option<&CommonSet>) -> Material {
     let mut material = Material {
         name: name.into(),
         ..draft.material.clone()
     };
     for job in &draft.jobs {
-        *material.texture_mut(job.slot) = baker.texture(job.recipe, job.stacks.clone());
+        *material.texture_mut(job.slot) = Some(baker.texture(job, common));
     }
     material
 }

@@ -67,6 +67,11 @@ impl Loader<'_> {
         self.reporter.report(code, message);
     }
 
+    /// The same loader, reporting to `reporter`.
+    pub fn reporting_to(&self, reporter: Reporter) -> Self {
+        Self { reporter, ..*self }
+    }
+
     /// Decodes side by side the top image of each channel, which no other layer can hide.
     pub fn preload(&self, surface: &Surface) {
         let top_images: Vec<_> = surface
