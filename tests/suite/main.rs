@@ -29,6 +29,7 @@ mod lighting;
 mod materials;
 mod modo;
 mod morphs;
+mod moving_layers;
 mod moving_surfaces;
 mod normal_maps;
 mod normals;

@@ -15,12 +15,12 @@ use crate::support::{Folder, assert_close, flat_png};
 
 const BASE_TEXTURE: &str = "/pbrMetallicRoughness/baseColorTexture";
 
-fn seconds(frame: u32) -> f64 {
+pub fn seconds(frame: u32) -> f64 {
     f64::from(frame) / 30.0
 }
 
 /// A scene that shows `thing.lwo` from frame 0 to `last_frame`.
-fn scene(last_frame: f64) -> Vec<u8> {
+pub fn scene(last_frame: f64) -> Vec<u8> {
     Scene::new(last_frame, [Item::object("thing.lwo")]).bytes()
 }
 
@@ -202,7 +202,7 @@ fn an_additive_surface_is_marked() {
 }
 
 /// An object's envelope, which runs straight from one value to another in one second.
-fn ramp(index: u32, from: f32, to: f32) -> Chunk {
+pub fn ramp(index: u32, from: f32, to: f32) -> Chunk {
     let key = |time: f32, value: f32| {
         [
             Chunk::new(b"KEY ").floats(&[time, value]),
@@ -219,7 +219,7 @@ fn ramp(index: u32, from: f32, to: f32) -> Chunk {
 
 /// The value at a time of the first material's property whose pointer ends in `ending`.
 #[track_caller]
-fn played(asset: &Asset, ending: &str, time: f64) -> Option<Vec<f64>> {
+pub fn played(asset: &Asset, ending: &str, time: f64) -> Option<Vec<f64>> {
     let track = asset
         .tracks()
         .iter()
@@ -337,7 +337,7 @@ fn sliding(layer: Layer, block: Chunk, envelopes: impl IntoIterator<Item = Chunk
 }
 
 /// Each vertex with the UV that a viewer samples there, by the formula of `KHR_texture_transform`.
-fn sampled(converted: &Converted, time: f64) -> Vec<(DVec3, DVec2)> {
+pub fn sampled(converted: &Converted, time: f64) -> Vec<(DVec3, DVec2)> {
     let asset = converted.asset();
     let pair = |ending, default| {
         played(&asset, ending, time).map_or(default, |pair| DVec2::from_slice(&pair))

@@ -14,7 +14,7 @@ mod stack_key;
 
 pub use displacement::Displacement;
 pub use loader::Loader;
-pub use paint::{MappedImage, PlacedProcedural, Reading, Slide, Tap};
+pub use paint::{Drift, MappedImage, PlacedProcedural, Reading, Slide, Tap};
 pub use part::Part;
 pub use placement::{ObjectPlacement, PosedItems};
 pub use spots::{Patch, Spots, Vertices};

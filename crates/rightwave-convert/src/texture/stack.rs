@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec3A, Vec4};
 use rightwave_parse::texture::{Adjustments, Blend};
 
-use super::paint::{Falloff, LUMA, MappedImage, PlacedProcedural, Property, Ramp, Reading};
+use super::paint::{Drift, Falloff, LUMA, MappedImage, PlacedProcedural, Property, Ramp, Reading};
 use super::spots::{Patch, Spots};
 use crate::texcoord::Coordinates;
 
@@ -57,6 +57,14 @@ impl StackLayer {
     pub fn image(&self) -> Option<&MappedImage> {
         match &self.paint {
             Paint::Image(image) => Some(image),
+            _ => None,
+        }
+    }
+
+    /// How its procedural moves, if it has one that does.
+    pub fn drift(&self) -> Option<&Drift> {
+        match &self.paint {
+            Paint::Procedural(procedural) => procedural.drift.as_deref(),
             _ => None,
         }
     }

@@ -82,13 +82,14 @@ impl Hash for PlacedProcedural {
             function,
             fidelity: _,
             frame,
+            drift,
             period,
             value,
             invert,
             is_clamped,
             mean_cover: _,
         } = self;
-        (function, invert, is_clamped).hash(state);
+        (function, invert, is_clamped, drift.is_some()).hash(state);
         hash_floats(&frame.to_cols_array(), state);
         hash_floats(&period.unwrap_or_default().to_array(), state);
         hash_floats(&value.to_array(), state);

@@ -121,7 +121,8 @@ impl<'a> Choice<'a> {
     /// `uv_sets` are those that the material has already.
     pub fn best(&mut self, room: Room, uv_sets: &[UvSet]) -> Form {
         let samples = self.loader.part.samples();
-        if let Some(tile) = self.shared_tile(&samples, room, uv_sets) {
+        let drifts = self.layers().any(|layer| layer.drift().is_some());
+        if !drifts && let Some(tile) = self.shared_tile(&samples, room, uv_sets) {
             return Form::Tile(tile);
         }
 
@@ -148,7 +149,9 @@ impl<'a> Choice<'a> {
 
             let is_cheaper =
                 tile_detail >= 1.0 && !shares_atlas && self.suits_a_tile(&tile, &samples);
-            if is_cheaper || tile_detail > 1.5 * atlas_detail {
+            // Only a tile can slide, and a stand-in has no true place to lose.
+            let can_slide = drifts && tile_detail >= 0.5 && self.is_loose_noise();
+            if is_cheaper || can_slide || tile_detail > 1.5 * atlas_detail {
                 return Form::Tile(tile);
             }
         }

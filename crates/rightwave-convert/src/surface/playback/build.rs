@@ -7,7 +7,7 @@ use rightwave_model::{Code, Material, MaterialProperty, TextureSlot};
 use super::budget::PlaybackBudget;
 use super::flipbook::Schedule;
 use super::motion::{Flipbook, Page, SurfaceMotion};
-use super::{sliding, values};
+use super::{drifting, sliding, values};
 use crate::surface::baking::{Baker, Budget, CommonSet};
 use crate::surface::flatten::FlatSurface;
 use crate::surface::material::{Channels, Draft, compose};
@@ -96,6 +96,7 @@ fn attempt(
             .map(|texture| texture.uv_set);
         let mapping = uv_set.and_then(|set| baker.uv_sets[set].mapping());
         sliding::play(job, mapping, loader, playback, &mut motion);
+        drifting::play(job, mapping, loader, playback, &mut motion);
     }
     list_animated(&mut material, &motion);
 

@@ -1,17 +1,20 @@
 //! Loads procedural layers, gradients and falloffs.
 
+use std::sync::Arc;
+
 use glam::{Affine3A, DAffine3, DVec3, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rightwave_model::Code;
 use rightwave_parse::Text;
 use rightwave_parse::object::MapKind;
 use rightwave_parse::texture::{
-    Animated, FalloffShape, GradientInput, GradientKey, Pattern, Procedural, TextureLayer,
+    Animated, Axis, FalloffShape, GradientInput, GradientKey, Pattern, Procedural, TextureLayer,
 };
 
 use super::{Loader, Role};
 use crate::extent::Bounds;
 use crate::pattern::{self, Conditions, Fidelity};
-use crate::texture::paint::{Falloff, PlacedProcedural, Property, Ramp, Reading};
+use crate::texcoord::Projector;
+use crate::texture::paint::{Drift, Falloff, PlacedProcedural, Property, Ramp, Reading};
 use crate::texture::spots::Spots;
 use crate::texture::stack::{Gradient, Input, Paint};
 
@@ -68,7 +71,7 @@ impl Loader<'_> {
 
                 let value = as_read(Vec3::from(*value));
                 let placed = self.evaluates().then(|| {
-                    let projector = self.projector(layer, *axis);
+                    let (projector, drift) = self.drifting_projector(layer, *axis);
                     let conditions = Conditions {
                         axis: *axis,
                         size: projector.usable_size().as_vec3(),
@@ -86,6 +89,7 @@ impl Loader<'_> {
                         function,
                         fidelity,
                         frame: projector.in_sizes().as_affine3a(),
+                        drift,
                         period: None,
                         value,
                         invert: layer.invert,
@@ -116,6 +120,27 @@ impl Loader<'_> {
             }
             Pattern::Image(_) => None,
         }
+    }
+
+    /// Where a procedural sits at the exported frame, and how its centre moves from there.
+    fn drifting_projector(
+        &self,
+        layer: &TextureLayer,
+        axis: Axis,
+    ) -> (Projector, Option<Arc<Drift>>) {
+        let envelopes = &self.file.object.envelopes;
+        let Some(mut drift) = Drift::new(&layer.placement, envelopes, self.timeline) else {
+            return (self.projector(layer, axis), None);
+        };
+
+        let mut steady = layer.clone();
+        (steady.placement.center.envelope, steady.placement.velocity) = (0, [0.0; 3]);
+        let projector = Projector {
+            center: drift.center(self.timeline.start()),
+            ..self.projector(&steady, axis)
+        };
+        drift.to_object = projector.space.matrix3.inverse();
+        (projector, Some(Arc::new(drift)))
     }
 
     fn procedural(&self, placed: PlacedProcedural, name: &Text) -> Paint {

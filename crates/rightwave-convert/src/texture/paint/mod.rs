@@ -2,6 +2,7 @@
 //!
 //! A paint gives a value, and how much of the value shows, as the fourth component.
 
+mod drift;
 mod falloff;
 mod image;
 mod procedural;
@@ -9,6 +10,7 @@ mod property;
 mod ramp;
 mod slide;
 
+pub use self::drift::Drift;
 pub use self::falloff::Falloff;
 pub use self::image::{LUMA, MappedImage, Reading, Tap};
 pub use self::procedural::PlacedProcedural;

@@ -1,7 +1,10 @@
 //! A procedural pattern, placed on an object.
 
+use std::sync::Arc;
+
 use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec4};
 
+use super::drift::Drift;
 use crate::pattern::{Fidelity, Function, Samples, unit};
 use crate::texture::spots::{Patch, Spots, median};
 
@@ -12,6 +15,8 @@ pub struct PlacedProcedural {
     pub fidelity: Fidelity,
     /// From the object's space to units of the texture's size.
     pub frame: Affine3A,
+    /// How it moves after the first frame.
+    pub drift: Option<Arc<Drift>>,
     /// The extent of the seamless tile that the pattern is cut to, if any.
     pub period: Option<Vec2>,
     pub value: Vec3,
