@@ -11,7 +11,7 @@ use rightwave_tests::build::{
 use rightwave_tests::memory::{Converted, Harness};
 use rightwave_tests::player::{Asset, list, numbers};
 
-use crate::support::{Folder, assert_close, flat_png};
+use crate::support::{Folder, assert_close, flat_png, linear};
 
 const BASE_TEXTURE: &str = "/pbrMetallicRoughness/baseColorTexture";
 
@@ -285,7 +285,7 @@ fn a_dissolve_multiplies_an_animated_transparency() {
 }
 
 #[test]
-fn a_value_that_goes_into_a_texture_stays_frozen() {
+fn a_value_that_goes_into_a_texture_plays_in_snapshots() {
     let under = |opacity: f32| {
         let layer = Texture {
             opacity,
@@ -298,7 +298,23 @@ fn a_value_that_goes_into_a_texture_stays_frozen() {
         )
         .convert(&scene(30.0))
     };
-    assert!(under(0.5).has(Code::SurfaceFrozen));
+    let half = under(0.5);
+    assert!(!half.has(Code::SurfaceFrozen));
+    assert!(
+        half.asset()
+            .tracks()
+            .iter()
+            .all(|track| track.path == "scale")
+    );
+
+    // Half of the diffuse level is the image's, which is nearly black.
+    let asset = half.asset();
+    let drawn = asset.drawn(Some(0.8)).remove(0);
+    let shown = asset
+        .image(drawn.material.pointer(BASE_TEXTURE).unwrap())
+        .get_pixel(0, 0)[0];
+    assert_close(&[linear(f64::from(shown) / 255.0)], &[0.4], 0.04);
+
     assert_eq!(under(1.0).diagnostics, []);
 }
 

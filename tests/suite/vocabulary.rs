@@ -193,7 +193,7 @@ fn a_clip_map_that_the_scene_animates_is_named() {
         harness().convert(&scene("", [square().line(lines)]))
     };
 
-    assert_names(&with_center(1.0), Code::SurfaceFrozen, "clip map");
+    assert_names(&with_center(1.0), Code::SurfaceFrozen, "animated");
     assert!(!with_center(0.0).has(Code::SurfaceFrozen));
 }
 

@@ -58,7 +58,11 @@ pub const SEQUENCE_BYTES_BUDGET: usize = 256 << 20;
 pub const SEQUENCE_PAGES_BUDGET: usize = 2000;
 /// Pixels in the textures of those materials.
 pub const SEQUENCE_PIXELS_BUDGET: usize = 32_000_000;
-/// Meshes and nodes that show those materials.
+/// Steps for finding the frames at which surfaces that no track can play are baked again.
+pub const SNAPSHOT_STEPS_BUDGET: u64 = 150_000_000;
+/// Pixels in the textures of those snapshots.
+pub const SNAPSHOT_PIXELS_BUDGET: usize = 8_000_000;
+/// Meshes and nodes that show the images of sequences and snapshots.
 pub const SEQUENCE_NODES_BUDGET: usize = 20_000;
 /// Triangles from subdivision in one output, at the level that the file asks for.
 pub const SUBDIVISION_BUDGET: usize = 2_000_000;

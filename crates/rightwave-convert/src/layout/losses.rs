@@ -63,9 +63,6 @@ pub fn report_scene(scene: &Scene, labels: &[Label], reporter: &Reporter) {
         NOT_EVALUATED,
     );
     for (item, label) in scene.items.iter().zip(labels) {
-        if let Some(object) = item.object() {
-            surface_losses::report_clip_map(&object.clip_map, scene, &reporter.at(&label.place));
-        }
         report(
             &item.effects,
             Code::EffectDropped,

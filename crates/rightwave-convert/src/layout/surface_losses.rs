@@ -2,7 +2,6 @@
 
 use rightwave_model::Code;
 use rightwave_parse::object::{Object, Surface};
-use rightwave_parse::scene::Scene;
 use rightwave_parse::texture::{AlphaMode, Clip, ClipSource, Pattern, TextureLayer};
 
 use crate::project::needs;
@@ -27,28 +26,6 @@ pub fn report(object: &Object, reporter: &Reporter) {
                 reporter.at(place).report(loss.code, loss.message);
             }
         }
-    }
-}
-
-/// Reports a clip map that the scene's own envelopes move or fade.
-pub fn report_clip_map(layers: &[TextureLayer], scene: &Scene, reporter: &Reporter) {
-    // A vector has an envelope for each axis.
-    let varies = |first: u32| {
-        let mut axes = scene.envelopes.range(first..first.saturating_add(3));
-        axes.any(|(_, envelope)| envelope.varies())
-    };
-    let is_animated = |layer: &TextureLayer| {
-        let place = &layer.placement;
-        let vectors = [place.center, place.size, place.rotation].map(|it| it.envelope);
-        let others = [place.falloff_envelope, layer.opacity.envelope];
-        layer.enabled && vectors.into_iter().chain(others).any(varies)
-    };
-
-    if layers.iter().any(is_animated) {
-        reporter.report(
-            Code::SurfaceFrozen,
-            "an animated clip map is fixed at its stored settings",
-        );
     }
 }
 

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::UVec2;
 use rightwave_model::{self as model, Code, Image, Texture, TextureSlot};
 use rightwave_parse::texture::Wrap;
 
@@ -59,6 +58,8 @@ pub struct Baker<'a> {
     /// The shape that takes the place of the given one, if decals have had it cut.
     pub cut_shape: Option<Arc<MappedShape>>,
     atlases: Vec<KeptAtlas>,
+    /// The pixels of all the atlases that it has painted.
+    pub atlas_pixels: f32,
     /// Emission often repeats the base colour.
     made: HashMap<u128, Texture>,
 }
@@ -71,15 +72,16 @@ impl<'a> Baker<'a> {
             uv_sets: Vec::new(),
             cut_shape: None,
             atlases: Vec::new(),
+            atlas_pixels: 0.0,
             made: HashMap::new(),
         }
     }
 
     /// The texture of a job, on `common` if that is given.
     pub fn texture(&mut self, job: &TextureJob, common: Option<&CommonSet>) -> Texture {
-        let choice = Choice::new(&job.stacks, self.loader);
-        let key = digest(&(job.recipe, &choice.stacks));
+        let key = job.key();
         if !self.made.contains_key(&key) {
+            let choice = Choice::new(&job.stacks, self.loader);
             let texture = self.make(job.recipe, choice, common);
             self.made.insert(key, texture);
         }
@@ -88,7 +90,7 @@ impl<'a> Baker<'a> {
 
     /// The one UV set that keeps most of `jobs`: an atlas, or one of `mappings`.
     pub fn common_set(&mut self, jobs: &[TextureJob], mappings: &[&Mapping]) -> CommonSet {
-        let atlas = self.common_atlas(&Vec::from_iter(jobs), 1);
+        let atlas = self.common_atlas(&Vec::from_iter(jobs));
         let quiet = self.loader.reporting_to(self.loader.reporter.muted());
         let total = |worth: &dyn Fn(Choice) -> f32| -> f32 {
             let of_job = |job: &TextureJob| {
@@ -120,13 +122,27 @@ impl<'a> Baker<'a> {
             .map_or(CommonSet::Atlas(atlas), CommonSet::Mapped)
     }
 
-    /// An atlas for all of `jobs`, on which each is to be painted so many `times`.
-    pub fn common_atlas(&self, jobs: &[&TextureJob], times: usize) -> CommonAtlas {
+    /// An atlas for all of `jobs`.
+    pub fn common_atlas(&self, jobs: &[&TextureJob]) -> CommonAtlas {
         let stacks = jobs.iter().flat_map(|job| &job.stacks);
         let stacks: Vec<Stack> = stacks.map(|(stack, _)| stack.clone()).collect();
-        let mut room = self.room(&stacks);
-        room.texels /= times as f32;
+        let room = self.room(&stacks);
         CommonAtlas { stacks, room }
+    }
+
+    /// The canvas of a job's composite, if one holds all its layers.
+    pub fn composite_of(&self, job: &TextureJob) -> Option<Canvas> {
+        match Choice::new(&job.stacks, self.loader).whole_composite()? {
+            Form::Composite(canvas) => Some(canvas),
+            _ => None,
+        }
+    }
+
+    /// Whether an atlas in `room` would keep the layers of `job` without a noticeable loss.
+    pub fn fits_atlas(&self, job: &TextureJob, room: Room) -> bool {
+        let choice = Choice::new(&job.stacks, self.loader);
+        room.texels >= PLANNING_TEXELS
+            && common_set::worth_on_atlas(&choice, room) >= NOTICEABLE_LOSS.sqrt()
     }
 
     /// The most that a tile or an atlas of `stacks` may hold.
@@ -301,7 +317,7 @@ impl<'a> Baker<'a> {
             };
             let mut detail = canvas.shrink(room);
             if !self.budget.has_paid(key(&canvas)) {
-                let whole = UVec2::from(canvas.size).as_vec2().element_product();
+                let whole = canvas.pixels();
                 room.texels = Some(self.budget.texels(cost))
                     .filter(|&most| most < whole)
                     .unwrap_or(f32::MAX);
@@ -310,7 +326,7 @@ impl<'a> Baker<'a> {
             self.report_loss(detail, room);
 
             let name = format!("{}-{}", canvas.lead.picture.name(), recipe.suffix());
-            let steps = UVec2::from(canvas.size).as_vec2().element_product() * cost;
+            let steps = canvas.pixels() * cost;
             self.shared_image(key(&canvas), name, steps, || {
                 paint_and_add(recipe, &stacks, |recipe, stacks| {
                     composite::paint(recipe, stacks, &canvas)
@@ -422,8 +438,9 @@ impl<'a> Baker<'a> {
 
         let KeptAtlas { atlas, uv_set, .. } = &self.atlases[index];
         self.report_loss(demands.detail(atlas, zoom), job.room);
-        self.budget
-            .spend(atlas.size(zoom).as_vec2().element_product() * job.cost);
+        let texel_count = atlas.size(zoom).as_vec2().element_product();
+        self.atlas_pixels += texel_count;
+        self.budget.spend(texel_count * job.cost);
         let pixels = paint_and_add(job.recipe, stacks, |recipe, stacks| {
             texels::paint_atlas(recipe, stacks, patch, atlas, zoom)
         });

@@ -98,6 +98,10 @@ impl Canvas {
         })
     }
 
+    pub fn pixels(&self) -> f32 {
+        self.size[0] as f32 * self.size[1] as f32
+    }
+
     /// Whether `layer` can be painted on this canvas.
     pub fn holds(&self, layer: &StackLayer) -> bool {
         let Paint::Image(image) = &layer.paint else {

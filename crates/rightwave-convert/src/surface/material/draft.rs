@@ -7,6 +7,7 @@ use rightwave_parse::object::Channel;
 use rightwave_parse::texture::Blend;
 
 use super::channels::Channels;
+use crate::cache::digest;
 use crate::surface::recipe::Recipe;
 use crate::texture::{Stack, StackLayer};
 
@@ -29,6 +30,14 @@ pub struct TextureJob {
     pub recipe: Recipe,
     /// The recipe's inputs, each with how much it matters. At least one is textured.
     pub stacks: Vec<(Stack, f32)>,
+}
+
+impl TextureJob {
+    /// Jobs with the same key make the same texture.
+    pub fn key(&self) -> u128 {
+        let stacks: Vec<&Stack> = self.stacks.iter().map(|(stack, _)| stack).collect();
+        digest(&(self.recipe, stacks))
+    }
 }
 
 /// What a draft leaves out or approximates.

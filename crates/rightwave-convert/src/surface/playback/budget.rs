@@ -7,6 +7,8 @@ pub struct PlaybackBudget {
     frames: usize,
     pages: usize,
     pixels: f64,
+    snapshot_steps: f64,
+    snapshot_pixels: f32,
 }
 
 impl Default for PlaybackBudget {
@@ -15,6 +17,8 @@ impl Default for PlaybackBudget {
             frames: limits::SURFACE_FRAMES_BUDGET,
             pages: limits::SEQUENCE_PAGES_BUDGET,
             pixels: limits::SEQUENCE_PIXELS_BUDGET as f64,
+            snapshot_steps: limits::SNAPSHOT_STEPS_BUDGET as f64,
+            snapshot_pixels: limits::SNAPSHOT_PIXELS_BUDGET as f32,
         }
     }
 }
@@ -41,6 +45,24 @@ impl PlaybackBudget {
         self.pages -= granted;
         self.pixels -= granted as f64 * pixels;
         granted
+    }
+
+    /// Pays for some work on snapshots, if enough is left.
+    pub fn take_snapshot_steps(&mut self, steps: f32) -> bool {
+        let left = self.snapshot_steps - f64::from(steps);
+        if left >= 0.0 {
+            self.snapshot_steps = left;
+        }
+        left >= 0.0
+    }
+
+    /// The most pixels that the snapshots of one surface may have, which leaves as many for others.
+    pub fn snapshot_pixels(&self) -> f32 {
+        self.snapshot_pixels / 2.0
+    }
+
+    pub fn spend_snapshot_pixels(&mut self, pixels: f32) {
+        self.snapshot_pixels = (self.snapshot_pixels - pixels).max(0.0);
     }
 }
 

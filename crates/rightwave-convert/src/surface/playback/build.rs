@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
-use rightwave_model::{Code, Material, MaterialProperty, TextureSlot};
+use rightwave_model::{Code, Diagnostic, Material, MaterialProperty, TextureSlot};
 
 use super::budget::PlaybackBudget;
 use super::flipbook::Schedule;
 use super::motion::{Flipbook, Page, SurfaceMotion};
-use super::{drifting, sliding, values};
+use super::{drifting, sliding, snapshots, values};
 use crate::surface::baking::{Baker, Budget, CommonSet};
 use crate::surface::flatten::FlatSurface;
 use crate::surface::material::{Channels, Draft, compose};
 use crate::texcoord::{MappedShape, Mapping, UvSet, VertexColor};
 use crate::texture::Loader;
+
+/// three.js reads no more UV sets than this.
+const MOST_UV_SETS: usize = 4;
 
 /// A material, and what it needs of the shapes that have it.
 pub struct SurfaceMaterial {
@@ -33,11 +36,13 @@ pub fn build(
     baking: &mut Budget,
     playback: &mut PlaybackBudget,
 ) -> SurfaceMaterial {
-    if !loader.settings.bake || !loader.settings.one_uv_set {
+    let (one_uv_set, is_animated) = (loader.settings.one_uv_set, loader.timeline.is_animated());
+    if !loader.settings.bake || !(one_uv_set || is_animated) {
         return attempt(name, flat, loader, baking, playback, None);
     }
 
-    let (first, diagnostics) = loader.reporter.withhold(|reporter| {
+    // Only a first attempt tells whether a surface needs more UV sets, or cannot be played by tracks.
+    let (first, mut diagnostics) = loader.reporter.withhold(|reporter| {
         attempt(
             name,
             flat,
@@ -47,13 +52,62 @@ pub fn build(
             None,
         )
     });
-    if first.uv_sets.len() > 1 && loader.part.can_be_evaluated() {
+    if one_uv_set && first.uv_sets.len() > 1 && loader.part.can_be_evaluated() {
         let mappings: Vec<&Mapping> = first.uv_sets.iter().filter_map(UvSet::mapping).collect();
         return attempt(name, flat, loader, baking, playback, Some(&mappings));
     }
 
+    let is_frozen = |diagnostic: &Diagnostic| diagnostic.code == Code::SurfaceFrozen;
+    let has_pages = first
+        .motion
+        .as_ref()
+        .is_some_and(|motion| motion.flipbook.is_some());
+    let needs_snapshots = is_animated && !has_pages && diagnostics.iter().any(is_frozen);
+
+    if needs_snapshots
+        && let (Some(played), mut more) = loader.reporter.withhold(|reporter| {
+            in_snapshots(name, flat, &loader.reporting_to(reporter), baking, playback)
+        })
+    {
+        // Each snapshot has said the same, and most of it was said the first time.
+        diagnostics.retain(|diagnostic| !is_frozen(diagnostic));
+        more.retain(|new| diagnostics.iter().all(|old| old.message != new.message));
+        more.iter_mut().for_each(|diagnostic| diagnostic.count = 1);
+
+        loader.reporter.release(diagnostics);
+        loader.reporter.release(more);
+        return played;
+    }
+
     loader.reporter.release(diagnostics);
     first
+}
+
+/// The surface as a flipbook of snapshots, if it can be one.
+fn in_snapshots(
+    name: &str,
+    flat: &FlatSurface,
+    loader: &Loader,
+    baking: &mut Budget,
+    playback: &mut PlaybackBudget,
+) -> Option<SurfaceMaterial> {
+    // The pages share their vertices, whose colours then cannot change.
+    if flat.surface.vertex_color.is_some() || !loader.part.can_be_evaluated() {
+        return None;
+    }
+
+    let mut baker = Baker::new(loader, baking);
+    let flipbook = snapshots::play(name, flat, loader, &mut baker, playback)?;
+    (baker.uv_sets.len() <= MOST_UV_SETS).then(|| SurfaceMaterial {
+        material: flipbook.pages[0].material.clone(),
+        motion: Some(Arc::new(SurfaceMotion {
+            flipbook: Some(flipbook),
+            ..SurfaceMotion::default()
+        })),
+        uv_sets: baker.uv_sets,
+        cut_shape: baker.cut_shape,
+        vertex_color: None,
+    })
 }
 
 /// With `candidates`, all the textures lie on one of those mappings, or else on one atlas.

@@ -129,38 +129,42 @@ impl Schedule {
 
     /// The scale keys of `count` materials. `stand_ins` gives the material that shows each page.
     pub fn switches(&self, stand_ins: &[usize], count: usize, timeline: &Timeline) -> Vec<Keys> {
-        let mut switches: Vec<Keys> = (0..count)
-            .map(|material| Keys {
-                interpolation: Interpolation::Step,
-                times: vec![0.0],
-                values: vec![f32::from(material == 0); 3],
-            })
-            .collect();
-        let mut set = |material: usize, time: f32, shows: bool| {
-            let keys = &mut switches[material];
-            let time = time.max(keys.times[keys.times.len() - 1].next_up());
-            keys.times.push(time);
-            keys.values.extend([f32::from(shows); 3]);
-        };
-
-        // A page turns halfway between two frames, so that rounding never decides what a frame shows.
-        let mut showing = 0;
-        for (times, &page) in self.times.windows(2).zip(&self.shown[1..]) {
-            let (next, time) = (
-                stand_ins[page],
-                (times[0] + times[1]) / 2.0 - timeline.start(),
-            );
-            if next != showing {
-                set(showing, time as f32, false);
-                set(next, time as f32, true);
-                showing = next;
-            }
-        }
-
-        // A last key keeps the clip as long as the range.
-        set(showing, (timeline.end() - timeline.start()) as f32, true);
-        switches
+        let shown: Vec<usize> = self.shown.iter().map(|&page| stand_ins[page]).collect();
+        switches(&self.times, &shown, count, timeline)
     }
+}
+
+/// The scale keys of `count` materials, of which those in `shown` show at `times`. The first of
+/// those is material 0.
+pub fn switches(times: &[f64], shown: &[usize], count: usize, timeline: &Timeline) -> Vec<Keys> {
+    let mut switches: Vec<Keys> = (0..count)
+        .map(|material| Keys {
+            interpolation: Interpolation::Step,
+            times: vec![0.0],
+            values: vec![f32::from(material == 0); 3],
+        })
+        .collect();
+    let mut set = |material: usize, time: f32, shows: bool| {
+        let keys = &mut switches[material];
+        let time = time.max(keys.times[keys.times.len() - 1].next_up());
+        keys.times.push(time);
+        keys.values.extend([f32::from(shows); 3]);
+    };
+
+    // A page turns halfway between two frames, so that rounding never decides what a frame shows.
+    let mut showing = 0;
+    for (times, &next) in times.windows(2).zip(&shown[1..]) {
+        let time = (times[0] + times[1]) / 2.0 - timeline.start();
+        if next != showing {
+            set(showing, time as f32, false);
+            set(next, time as f32, true);
+            showing = next;
+        }
+    }
+
+    // A last key keeps the clip as long as the range.
+    set(showing, (timeline.end() - timeline.start()) as f32, true);
+    switches
 }
 
 /// The number of the image that shows at each of `times`. Where a file is missing, the one before

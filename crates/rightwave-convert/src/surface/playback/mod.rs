@@ -3,6 +3,7 @@
 //! - Animated [`values`] become tracks on the material's factors.
 //! - A [`sliding`] image becomes tracks on its texture's transform, and so does a [`drifting`] procedural.
 //! - An image sequence becomes a [`flipbook`]: a material for each image, shown in turn.
+//! - Any other change becomes a flipbook of [`snapshots`].
 
 mod budget;
 mod build;
@@ -10,6 +11,7 @@ mod drifting;
 mod flipbook;
 mod motion;
 mod sliding;
+mod snapshots;
 mod values;
 
 pub use budget::PlaybackBudget;

@@ -4,7 +4,7 @@ use rightwave_model::{Code, MaterialProperty};
 
 use super::motion::{SurfaceMotion, from_start, linear_keys};
 use crate::cache::digest;
-use crate::surface::material::Draft;
+use crate::surface::material::{Draft, TextureJob};
 use crate::texture::Loader;
 
 /// Adds a track for each factor that changes over `times`, which are in scene seconds.
@@ -44,10 +44,7 @@ pub fn play<'a>(
 
 /// A digest of all that no track can change.
 fn fixed_parts(draft: &Draft) -> u128 {
-    let jobs = draft.jobs.iter().map(|job| {
-        let stacks: Vec<_> = job.stacks.iter().map(|(stack, _)| stack).collect();
-        (job.recipe, stacks)
-    });
+    let jobs = draft.jobs.iter().map(TextureJob::key);
     let material = &draft.material;
     let factors = (
         material.sheen.map(f32::to_bits),

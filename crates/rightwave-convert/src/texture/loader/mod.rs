@@ -72,6 +72,21 @@ impl Loader<'_> {
         Self { reporter, ..*self }
     }
 
+    /// The same loader for a still of one time, in scene seconds.
+    pub fn still_at(&self, time: f64) -> Self {
+        let frame = time * self.timeline.frame_rate;
+        Self {
+            timeline: Timeline {
+                first_frame: frame,
+                last_frame: frame,
+                is_still: true,
+                ..self.timeline
+            },
+            reporter: self.reporter.clone(),
+            ..*self
+        }
+    }
+
     /// Decodes side by side the top image of each channel, which no other layer can hide.
     pub fn preload(&self, surface: &Surface) {
         let top_images: Vec<_> = surface
