@@ -140,21 +140,52 @@ fn a_sequence_that_cannot_play_is_named_unless_a_still_was_asked_for() {
             .has(Code::SurfaceFrozen)
     );
 
-    let skinned = [
-        Item::object("thing.lwo"),
-        Item::bone("Bone", [0.0; 3], [0.0; 3], 1.0),
-    ];
-    assert!(
-        harness
-            .convert(&Scene::new(5.0, skinned).bytes())
-            .has(Code::SurfaceFrozen)
-    );
-
     let still = harness
         .set(|settings| (settings.frame, settings.still) = (Some(2.0), true))
         .convert(&scene(5.0));
     assert_eq!(shown(&still.asset(), 0), 2);
     assert_eq!(still.diagnostics, []);
+}
+
+#[test]
+fn a_sequence_plays_on_a_skin_and_follows_its_bones() {
+    let harness = with_frames(1..=3).with("thing.lwo", classic(screen("fx0001.png", Some(3))));
+    let rising = Envelope::linear(&[(0.0, 0.0), (4.0, 2.0)]);
+    let bone = Item::bone("Bone", [0.0; 3], [0.0; 3], 1.0).keyed(1, rising);
+    let converted = harness.convert(&Scene::new(5.0, [Item::object("thing.lwo"), bone]).bytes());
+    let asset = converted.asset();
+
+    assert!(!converted.has(Code::SurfaceFrozen));
+    assert_eq!([1, 2, 3, 4].map(|frame| shown(&asset, frame)), [1, 2, 3, 1]);
+    let height = |frame| asset.drawn(Some(seconds(frame)))[0].positions[0].y;
+    assert_close(
+        &[2, 3].map(|frame| height(frame) - height(0)),
+        &[1.0, 1.5],
+        1e-4,
+    );
+}
+
+#[test]
+fn a_sequence_plays_in_a_clip_map() {
+    let clip_map = "ClipMap Planar Image Map\nTextureImage fx0001.png (sequence)\nTextureFlags 4\n\
+                    TextureAxis 2\nTextureSize 1 1 1";
+    let scene = Scene::new(3.0, [Item::object("thing.lwo").line(clip_map)]).version(1);
+    let converted = Harness::default()
+        .with("thing.lwo", Object::plain(Layer::square()).lwo2())
+        .with("fx0001.png", flat_png([255; 3]))
+        .with("fx0002.png", flat_png([0; 3]))
+        .with("fx0003.png", flat_png([255; 3]))
+        .convert(&scene.bytes());
+    let asset = converted.asset();
+
+    let alpha = |frame| {
+        let drawn = asset.drawn(Some(seconds(frame))).remove(0);
+        asset
+            .image(drawn.material.pointer(BASE_TEXTURE).unwrap())
+            .get_pixel(0, 0)[3]
+    };
+    assert_eq!([1, 2, 3].map(alpha), [0, 255, 0]);
+    assert!(!converted.has(Code::SurfaceFrozen));
 }
 
 #[test]

@@ -47,6 +47,7 @@ pub fn load(source: Source, settings: &Settings, finder: &mut Finder, cache: &Ca
                     images.extend(object_images(object, found));
                 }
             }
+            sequences.extend(needs::clip_map_sequence_images(scene, path, settings));
             (images, needs::point_caches(scene, path))
         }
     };

@@ -6,9 +6,10 @@ use glam::Vec3;
 use rightwave_model::{Code, Id, Mesh, Node, Scene, Target};
 
 use super::meshes::{AddedMesh, Meshes};
+use super::moving::{PageCost, PageNode};
 use super::nodes::{ItemNodes, add_switched};
 use super::skins::Skins;
-use crate::instance::Instances;
+use crate::instance::{Instance, Instances};
 use crate::motion::{Keys, Movement, RigItem};
 use crate::project::Source;
 use crate::reporter::Reporter;
@@ -41,7 +42,11 @@ pub fn assemble<'a>(
     uses: Vec<MeshUse<'a>>,
     reporter: &'a Reporter,
 ) -> Assembled {
-    let mut assembler = Assembler::new(instances, movements, reporter);
+    let paged = uses
+        .iter()
+        .filter(|used| used.is_skinned && meshes[used.mesh.index()].has_flipbook());
+    let paged = paged.map(|used| used.instance).collect();
+    let mut assembler = Assembler::new(instances, movements, &paged, reporter);
     let (mut waiting, mut added) = (meshes.into_iter(), Vec::new());
 
     for used in uses {
@@ -84,7 +89,12 @@ struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    fn new(instances: &'a Instances<'a>, movements: Vec<Movement>, reporter: &'a Reporter) -> Self {
+    fn new(
+        instances: &'a Instances<'a>,
+        movements: Vec<Movement>,
+        paged: &HashSet<Id<Instance<'a>>>,
+        reporter: &'a Reporter,
+    ) -> Self {
         let Instances { layout, rig, .. } = *instances;
         Self {
             instances,
@@ -103,7 +113,7 @@ impl<'a> Assembler<'a> {
             parents: rig.items.iter().filter_map(|item| item.parent).collect(),
             item_nodes: ItemNodes::new(rig, layout.timeline.start()),
             meshes: Meshes::new(reporter),
-            skins: Skins::new(instances, &movements),
+            skins: Skins::new(instances, &movements, paged),
             movements,
         }
     }
@@ -148,8 +158,7 @@ impl<'a> Assembler<'a> {
         } else {
             self.instances.layout.layers[layer].origin
         };
-        self.meshes
-            .add(&mut self.result.scene, mesh, origin, first_use.is_skinned)
+        self.meshes.add(&mut self.result.scene, mesh, origin)
     }
 
     /// Hangs `mesh` from an instance's item, once for each of its appearances.
@@ -190,11 +199,32 @@ impl<'a> Assembler<'a> {
                 own
             };
 
+            let add_page = |scene: &mut Scene, page: PageNode| match skeleton {
+                Some(skeleton) => {
+                    let node = self.skins.add_page(scene, instance, skeleton, own, page);
+
+                    // The winding of a mirrored skin comes from the sign of its node's scale.
+                    scene.nodes[node].scale.x = scene.nodes[holder].scale.x.signum();
+                    node
+                }
+                None => add_switched(scene, page.role, holder, page.switch),
+            };
+            let cost =
+                skeleton.map_or(PageCost::default(), |it| self.skins.page_cost(instance, it));
+
             let fog_immunity = instance.object.fog_immunity.clamp(0.0, 1.0) as f32;
-            for node in self.meshes.show(scene, holder, mesh, appearance) {
+            for node in self
+                .meshes
+                .show(scene, holder, mesh, appearance, cost, &add_page)
+            {
                 scene.nodes[node].fog_immunity = fog_immunity;
                 scene.nodes[node].weights = used.weights.clone();
                 Keys::animate(used.weight_keys.clone(), Target::Weights(node), scene);
+            }
+
+            // If all the surfaces are on pages, there is nothing left for the first skin to bend.
+            if scene.nodes[holder].mesh.is_none() {
+                scene.nodes[holder].skin = None;
             }
         }
     }

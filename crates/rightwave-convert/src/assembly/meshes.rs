@@ -8,8 +8,7 @@ use rightwave_model::{
     AlphaMode, Id, Interpolation, Material, Mesh, Node, Primitive, Scene, Target,
 };
 
-use super::moving::{self, CopyBudget};
-use super::nodes::add_switched;
+use super::moving::{self, CopyBudget, PageCost, PageNode};
 use crate::instance::Appearance;
 use crate::motion::Keys;
 use crate::reporter::Reporter;
@@ -72,13 +71,7 @@ impl<'a> Meshes<'a> {
     }
 
     /// Adds a mesh, with its point `origin` moved to the origin.
-    pub fn add(
-        &mut self,
-        scene: &mut Scene,
-        mesh: SurfacedMesh<'a>,
-        origin: Vec3,
-        is_skinned: bool,
-    ) -> AddedMesh {
+    pub fn add(&mut self, scene: &mut Scene, mesh: SurfacedMesh<'a>, origin: Vec3) -> AddedMesh {
         let add_mesh = |scene: &mut Scene, name: String, primitives: Vec<Primitive>| {
             scene.meshes.push(Mesh {
                 name,
@@ -96,15 +89,8 @@ impl<'a> Meshes<'a> {
             }
             let (shape, motion) = (scene.shapes.push(part.shape), part.motion.as_ref());
 
-            // A skin follows its joints alone, so no node can switch its pages.
-            let flipbook = motion.and_then(|motion| motion.flipbook.as_ref());
-            if flipbook.is_some() && is_skinned {
-                self.budget
-                    .report_frozen(&part.material, "an image sequence cannot play on a skin");
-            }
-            let flipbook = flipbook.filter(|flipbook| {
-                !is_skinned && self.budget.pay(0, flipbook.pages.len(), &part.material)
-            });
+            let flipbook = (motion.and_then(|motion| motion.flipbook.as_ref()))
+                .filter(|flipbook| self.budget.pay(0, flipbook.pages.len(), &part.material));
 
             let mut primitive = |scene: &mut Scene, page: usize, material: Material| {
                 let key = MaterialKey {
@@ -174,14 +160,16 @@ impl<'a> Meshes<'a> {
         id
     }
 
-    /// Shows `added` in one appearance, on `holder` and on a child of it for each page. Returns the
-    /// nodes that got a mesh.
+    /// Shows `added` in one appearance, on `holder` and on a node that `add_page` adds for each
+    /// page. Returns the nodes that got a mesh.
     pub fn show(
         &mut self,
         scene: &mut Scene,
         holder: Id<Node>,
         added: &AddedMesh,
         appearance: &Appearance,
+        cost: PageCost,
+        add_page: &dyn Fn(&mut Scene, PageNode) -> Id<Node>,
     ) -> Vec<Id<Node>> {
         let mut shown = Vec::from_iter(added.steady.map(|mesh| (holder, mesh)));
 
@@ -189,12 +177,14 @@ impl<'a> Meshes<'a> {
             let fade_keys = appearance.fade.as_ref().map_or(0, |fade| fade.times.len());
             let keys = pages
                 .iter()
-                .map(|page| page.switch.times.len() + fade_keys)
+                .map(|page| page.switch.times.len() + fade_keys + cost.keys)
                 .sum();
             let material = scene.meshes[pages[0].mesh].primitives[0].material;
-            let plays = self
-                .budget
-                .pay(keys, pages.len(), &scene.materials[material]);
+            let plays = self.budget.pay(
+                keys,
+                pages.len() * (1 + cost.nodes),
+                &scene.materials[material],
+            );
 
             for (index, page) in pages
                 .iter()
@@ -203,7 +193,16 @@ impl<'a> Meshes<'a> {
             {
                 let role = format!("image {}", index + 1);
                 let switch = plays.then_some(&page.switch);
-                shown.push((add_switched(scene, &role, holder, switch), page.mesh));
+                shown.push((
+                    add_page(
+                        scene,
+                        PageNode {
+                            role: &role,
+                            switch,
+                        },
+                    ),
+                    page.mesh,
+                ));
             }
         }
 

@@ -7,6 +7,21 @@ use crate::motion::Keys;
 use crate::reporter::Reporter;
 use crate::surface::SurfaceMotion;
 
+/// The node that one page of a flipbook needs.
+#[derive(Clone, Copy)]
+pub struct PageNode<'a> {
+    /// The end of its name.
+    pub role: &'a str,
+    pub switch: Option<&'a Keys>,
+}
+
+/// What each page takes of the budget, besides its own node and keys.
+#[derive(Clone, Copy, Default)]
+pub struct PageCost {
+    pub nodes: usize,
+    pub keys: usize,
+}
+
 /// What is left for the copies that each item needs of a surface's tracks and pages.
 pub struct CopyBudget<'a> {
     keys: usize,
@@ -36,7 +51,7 @@ impl<'a> CopyBudget<'a> {
         left.is_some()
     }
 
-    pub fn report_frozen(&self, material: &Material, reason: &str) {
+    fn report_frozen(&self, material: &Material, reason: &str) {
         let message = format!("a surface is fixed as it is at the first frame, since {reason}");
         let place = format!("surface \"{}\"", material.name);
         self.reporter.at(place).report(Code::SurfaceFrozen, message);

@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 use glam::DVec3;
 use rightwave_model::{Code, Id, Node, Scene, Skin, Target};
 
+use super::moving::{PageCost, PageNode};
 use super::nodes::{ItemNodes, add_switched, play_switch};
 use crate::deform::Skeleton;
 use crate::instance::{Instance, Instances};
@@ -23,14 +24,18 @@ pub struct Skins<'a> {
     bone_switches: HashMap<Id<RigItem>, &'a Keys>,
     /// For each of those objects, the node between it and its bones that plays the switch.
     switch_nodes: HashMap<Id<RigItem>, Id<Node>>,
-    /// The movements of the bones that another object borrows.
-    borrowed: HashMap<Id<RigItem>, Movement>,
+    /// The movements of the bones that are copied: for an object that borrows them, or for pages.
+    copied: HashMap<Id<RigItem>, Movement>,
     skelegon_skin: Option<Id<Skin>>,
 }
 
 impl<'a> Skins<'a> {
-    /// `movements` has one entry for each item.
-    pub fn new(instances: &'a Instances<'a>, movements: &[Movement]) -> Self {
+    /// `movements` has one entry for each item. `paged` are the instances that show a flipbook.
+    pub fn new(
+        instances: &'a Instances<'a>,
+        movements: &[Movement],
+        paged: &HashSet<Id<Instance<'a>>>,
+    ) -> Self {
         let items = &instances.rig.items;
 
         // Scaling bones that carry other items would hide those too.
@@ -39,20 +44,22 @@ impl<'a> Skins<'a> {
             .filter_map(|item| items[item.parent?].owner)
             .collect();
 
-        let (mut bone_switches, mut borrowed) = (HashMap::new(), HashMap::new());
-        for instance in instances.list.iter() {
+        let (mut bone_switches, mut copied) = (HashMap::new(), HashMap::new());
+        for (id, instance) in instances.list.ids().zip(instances.list.iter()) {
             let (Some(owner), Some(skeleton)) = (instance.bone_owner, instances.skeleton(instance))
             else {
                 continue;
             };
 
-            if owner != instance.item {
+            if owner != instance.item || paged.contains(&id) {
                 for &bone in &skeleton.items {
-                    borrowed
+                    copied
                         .entry(bone)
                         .or_insert_with(|| movements[bone.index()].clone());
                 }
-            } else if let Some(switch) = &instance.appearances[0].switch
+            }
+            if owner == instance.item
+                && let Some(switch) = &instance.appearances[0].switch
                 && !carriers.contains(&owner)
             {
                 bone_switches.insert(owner, switch);
@@ -63,7 +70,7 @@ impl<'a> Skins<'a> {
             instances,
             bone_switches,
             switch_nodes: HashMap::new(),
-            borrowed,
+            copied,
             skelegon_skin: None,
         }
     }
@@ -107,6 +114,7 @@ impl<'a> Skins<'a> {
                     .chain(bones)
                     .collect()
             }
+            // Borrowed bones act in the borrower's space.
             Some(_) => {
                 let root = add_switched(scene, "bones", own, switch.take());
                 self.copy_bones(scene, root, skeleton)
@@ -132,6 +140,48 @@ impl<'a> Skins<'a> {
             mirror(scene, holder);
         }
         holder
+    }
+
+    /// What each page of a flipbook on an instance's skin takes besides its own node and keys.
+    pub fn page_cost(&self, instance: &Instance, skeleton: &Skeleton) -> PageCost {
+        let movements = skeleton
+            .items
+            .iter()
+            .filter_map(|bone| self.copied.get(bone));
+        let tracks = movements.flat_map(|it| [&it.translation, &it.rotation, &it.scale]);
+        let tracks = tracks.chain([&instance.appearances[0].switch]).flatten();
+        PageCost {
+            nodes: skeleton.items.len() + 2,
+            keys: tracks.map(|keys| keys.times.len()).sum(),
+        }
+    }
+
+    /// Adds a skin for one page of a flipbook, and returns the node that is to hold its mesh. Only
+    /// its joints can hide a skin, so the page has a copy of the bones under its switch.
+    pub fn add_page(
+        &self,
+        scene: &mut Scene,
+        instance: &Instance,
+        skeleton: &Skeleton,
+        own: Id<Node>,
+        page: PageNode,
+    ) -> Id<Node> {
+        let shown = add_switched(scene, page.role, own, page.switch);
+        let root = add_switched(
+            scene,
+            "bones",
+            shown,
+            instance.appearances[0].switch.as_ref(),
+        );
+        let name = scene.nodes[shown].name.clone();
+
+        let joints = self.copy_bones(scene, root, skeleton);
+        let skin = scene.skins.push(Skin {
+            name: name.clone(),
+            joints,
+            inverse_binds: skeleton.inverse_binds(),
+        });
+        add_holder(scene, &name, skin)
     }
 
     /// Whether an instance is mirrored at the first frame. A later change is reported.
@@ -167,7 +217,7 @@ impl<'a> Skins<'a> {
         self.instances.layout.skelegons.is_some() && self.skelegon_skin.is_none()
     }
 
-    /// Borrowed bones act in the borrower's space, so it gets a copy of them below `root`.
+    /// A copy of the bones below `root`, which is the first of the joints that it returns.
     fn copy_bones(&self, scene: &mut Scene, root: Id<Node>, skeleton: &Skeleton) -> Vec<Id<Node>> {
         let Instances { rig, layout, .. } = *self.instances;
         let mut item_nodes = ItemNodes::new(rig, layout.timeline.start());
@@ -175,7 +225,7 @@ impl<'a> Skins<'a> {
         let mut joints = vec![root];
         for (bone, &item) in skeleton.bones.iter().zip(&skeleton.items) {
             let parent = Some(joints[bone.parent_joint()]);
-            joints.push(item_nodes.add(scene, item, parent, self.borrowed[&item].clone()));
+            joints.push(item_nodes.add(scene, item, parent, self.copied[&item].clone()));
         }
         joints
     }

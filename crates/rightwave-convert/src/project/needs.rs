@@ -19,6 +19,9 @@ use crate::options::Settings;
 /// A chain of clips that are instances of one another is followed this far.
 const LONGEST_INSTANCE_CHAIN: usize = 16;
 
+/// The files of one image sequence, in the order in which they first show.
+pub type SequenceFiles = Box<dyn Iterator<Item = Request>>;
+
 /// The object of each item that loads one, in the order of the scene at `path`.
 pub fn objects(scene: &Scene, path: &Path) -> Vec<Request> {
     object_items(scene)
@@ -54,18 +57,44 @@ pub fn sequence_images(
     path: &Path,
     source: &Source,
     settings: &Settings,
-) -> Vec<impl Iterator<Item = Request> + use<>> {
-    let timeline = timeline(source, settings);
+) -> Vec<SequenceFiles> {
     let layers = object.surfaces.iter().flat_map(|surface| surface.layers());
-    let sequences = shown_sources(layers, &object.clips).filter_map(Sequence::new);
+    sequence_files(
+        shown_sources(layers, &object.clips),
+        path,
+        timeline(source, settings),
+    )
+}
 
-    let files = |sequence: Sequence| {
+/// The same for the clip maps of the scene at `path`.
+pub fn clip_map_sequence_images(
+    scene: &Scene,
+    path: &Path,
+    settings: &Settings,
+) -> Vec<SequenceFiles> {
+    let layers = object_items(scene).flat_map(|object| &object.clip_map);
+    let no_clips = BTreeMap::new();
+    sequence_files(
+        shown_sources(layers, &no_clips),
+        path,
+        Timeline::of_scene(scene, settings),
+    )
+}
+
+fn sequence_files<'a>(
+    sources: impl Iterator<Item = &'a ClipSource>,
+    path: &Path,
+    timeline: Timeline,
+) -> Vec<SequenceFiles> {
+    let sequences = sources.filter_map(Sequence::new);
+
+    let files = |sequence: Sequence| -> SequenceFiles {
         let (steps, path) = (
             sequence.steps_between(timeline.first_frame, timeline.last_frame),
             path.to_path_buf(),
         );
         let steps = steps.take(limits::SEQUENCE_FILES_BUDGET);
-        steps.map(move |steps| sequence.request(sequence.number_after(steps), &path))
+        Box::new(steps.map(move |steps| sequence.request(sequence.number_after(steps), &path)))
     };
     let mut seen = HashSet::new();
     let distinct = sequences.filter(|sequence| seen.insert(sequence.clone()));

@@ -45,6 +45,13 @@ pub struct SurfacedMesh<'a> {
     pub morph_names: Vec<String>,
 }
 
+impl SurfacedMesh<'_> {
+    pub fn has_flipbook(&self) -> bool {
+        let mut motions = self.parts.iter().filter_map(|part| part.motion.as_ref());
+        motions.any(|motion| motion.flipbook.is_some())
+    }
+}
+
 /// The meshes in the same order, with their materials.
 pub fn apply<'a>(
     mut meshes: List<ShapedMesh<'a>>,

@@ -123,10 +123,15 @@ fn attempt(
     let schedule = Schedule::new(flat, loader, playback);
     let first_page = schedule
         .as_ref()
-        .map(|schedule| schedule.surface(0, flat, loader));
+        .map(|schedule| schedule.page(0, flat, loader));
+    let first_loader = first_page.as_ref().map(|page| page.loader(loader));
 
     let plays = playback.has_frames(timeline);
-    let channels = Channels::new(first_page.as_ref().unwrap_or(flat), loader, plays);
+    let channels = Channels::new(
+        first_page.as_ref().map_or(flat, |page| &page.flat),
+        first_loader.as_ref().unwrap_or(loader),
+        plays,
+    );
     let draft_at = compose(&channels);
     let draft = draft_at(timeline.start());
     for remark in &draft.remarks {
@@ -158,8 +163,9 @@ fn attempt(
         let granted = playback.take_pages(schedule.page_count() - 1, pixel_count(&draft)) + 1;
         let quiet = loader.reporting_to(loader.reporter.muted());
         let mut bake_page = |page: usize| {
-            let flat = schedule.surface(page, flat, loader);
-            let channels = Channels::new(&flat, &quiet, plays);
+            let page = schedule.page(page, flat, loader);
+            let quiet = page.loader(&quiet);
+            let channels = Channels::new(&page.flat, &quiet, plays);
             let mut material = bake(
                 name,
                 &compose(&channels)(timeline.start()),
@@ -239,10 +245,10 @@ fn flipbook(
     let (mut materials, mut stand_ins) = (vec![first.clone()], vec![0]);
     for page in 1..wanted {
         let is_due = page * granted / wanted > (page - 1) * granted / wanted;
-        let loads = |still| {
+        let loads = |(still, referrer)| {
             loader
                 .images
-                .load(&still, loader.file.path, &loader.reporter)
+                .load(&still, referrer, &loader.reporter)
                 .is_some()
         };
 

@@ -4,22 +4,52 @@
 //! of images is a page with a material of its own, and the pages are switched on in turn.
 
 use std::collections::HashMap;
+use std::iter::repeat;
+use std::path::{Path, PathBuf};
 
 use rightwave_model::{Code, Interpolation};
 use rightwave_parse::Text;
-use rightwave_parse::texture::{Clip, ClipRef, ClipSource, Pattern};
+use rightwave_parse::texture::{Clip, ClipRef, ClipSource, Pattern, TextureLayer};
 
 use super::budget::PlaybackBudget;
 use crate::motion::{Keys, Timeline};
 use crate::project::{Sequence, needs};
 use crate::surface::flatten::FlatSurface;
-use crate::texture::Loader;
+use crate::texture::{Loader, ObjectPlacement};
 
 /// One sequence of a surface, and the number of its image at each frame.
 struct Reel {
     source: ClipSource,
+    /// The file that names it: the object, or the scene for a clip map.
+    referrer: PathBuf,
     sequence: Sequence,
     numbers: Vec<i64>,
+}
+
+impl Reel {
+    fn is(&self, source: &ClipSource, referrer: &Path) -> bool {
+        self.source == *source && self.referrer == referrer
+    }
+}
+
+/// The layers of one page, which have no sequences.
+pub struct PageLayers {
+    pub flat: FlatSurface,
+    clip_map: Vec<TextureLayer>,
+}
+
+impl PageLayers {
+    /// `loader`, with the page's clip map.
+    pub fn loader<'a>(&'a self, loader: &Loader<'a>) -> Loader<'a> {
+        Loader {
+            placement: ObjectPlacement {
+                clip_map: &self.clip_map,
+                ..loader.placement
+            },
+            reporter: loader.reporter.clone(),
+            ..*loader
+        }
+    }
 }
 
 /// The pages of a surface, and when each shows.
@@ -38,16 +68,18 @@ impl Schedule {
     /// of each that it has, and says so.
     pub fn new(flat: &FlatSurface, loader: &Loader, budget: &mut PlaybackBudget) -> Option<Self> {
         let layers = flat.surface.inputs.values().flat_map(|input| &input.layers);
-        let sources = needs::shown_sources(layers, &loader.file.object.clips);
-        let mut sources = sources
-            .filter_map(|source| Some((source, Sequence::new(source)?)))
+        let clips = &loader.file.object.clips;
+        let own = needs::shown_sources(layers, clips).zip(repeat(loader.file.path));
+        let cutting = needs::shown_sources(loader.placement.clip_map.iter(), clips);
+        let mut sources = (own.chain(cutting.zip(repeat(loader.scene_path))))
+            .filter_map(|(source, referrer)| Some((source, referrer, Sequence::new(source)?)))
             .peekable();
         sources.peek()?;
 
         let timeline = &loader.timeline;
         let (mut reels, mut times) = (Vec::<Reel>::new(), vec![timeline.start()]);
-        for (source, sequence) in sources {
-            if reels.iter().any(|reel| reel.source == *source) {
+        for (source, referrer, sequence) in sources {
+            if reels.iter().any(|reel| reel.is(source, referrer)) {
                 continue;
             }
             if !timeline.is_still {
@@ -56,9 +88,10 @@ impl Schedule {
                 };
                 times = frames;
             }
-            if let Some(numbers) = found_numbers(&sequence, &times, loader) {
+            if let Some(numbers) = found_numbers(&sequence, referrer, &times, loader) {
                 reels.push(Reel {
                     source: source.clone(),
+                    referrer: referrer.into(),
                     sequence,
                     numbers,
                 });
@@ -86,45 +119,50 @@ impl Schedule {
         self.first_showings.len()
     }
 
-    /// The still image that each sequence shows on a page.
-    pub fn stills(&self, page: usize) -> impl Iterator<Item = ClipSource> {
+    /// The still image that each sequence shows on a page, and the file that names it.
+    pub fn stills(&self, page: usize) -> impl Iterator<Item = (ClipSource, &Path)> {
         let frame = self.first_showings[page];
-        let still = move |reel: &Reel| {
-            ClipSource::Still(Text(reel.sequence.file_name(reel.numbers[frame])))
-        };
-        self.reels.iter().map(still)
+        self.reels.iter().map(move |reel| {
+            let name = reel.sequence.file_name(reel.numbers[frame]);
+            (ClipSource::Still(Text(name)), reel.referrer.as_path())
+        })
     }
 
-    /// The surface with those stills in place of its sequences.
-    pub fn surface(&self, page: usize, flat: &FlatSurface, loader: &Loader) -> FlatSurface {
+    /// The surface and the clip map, with those stills in place of their sequences.
+    pub fn page(&self, page: usize, flat: &FlatSurface, loader: &Loader) -> PageLayers {
         let clips = &loader.file.object.clips;
-        let stills: Vec<ClipSource> = self.stills(page).collect();
-        let still_for = |reference: &ClipRef| {
+        let stills: Vec<(ClipSource, &Path)> = self.stills(page).collect();
+        let still_for = |reference: &ClipRef, referrer: &Path| {
             let clip = needs::clip(reference, clips)?;
             let source = needs::original_source(clip, clips);
-            let reel = self.reels.iter().position(|reel| reel.source == *source)?;
+            let reel = self
+                .reels
+                .iter()
+                .position(|reel| reel.is(source, referrer))?;
             Some(Clip {
-                source: stills[reel].clone(),
+                source: stills[reel].0.clone(),
                 ..clip.clone()
             })
         };
-
-        let mut flat = flat.clone();
-        for layer in flat
-            .surface
-            .inputs
-            .values_mut()
-            .flat_map(|input| &mut input.layers)
-        {
-            if let Pattern::Image(map) = &mut layer.pattern {
+        let replace = |layers: &mut [TextureLayer], referrer: &Path| {
+            for layer in layers {
+                let Pattern::Image(map) = &mut layer.pattern else {
+                    continue;
+                };
                 for reference in [&mut map.clip, &mut map.alpha_clip] {
-                    if let Some(still) = still_for(reference) {
+                    if let Some(still) = still_for(reference, referrer) {
                         *reference = still.into();
                     }
                 }
             }
+        };
+
+        let (mut flat, mut clip_map) = (flat.clone(), loader.placement.clip_map.to_vec());
+        for input in flat.surface.inputs.values_mut() {
+            replace(&mut input.layers, loader.file.path);
         }
-        flat
+        replace(&mut clip_map, loader.scene_path);
+        PageLayers { flat, clip_map }
     }
 
     /// The scale keys of `count` materials. `stand_ins` gives the material that shows each page.
@@ -169,7 +207,12 @@ pub fn switches(times: &[f64], shown: &[usize], count: usize, timeline: &Timelin
 
 /// The number of the image that shows at each of `times`. Where a file is missing, the one before
 /// it stays. `None` if the images that are there cannot make the sequence move.
-fn found_numbers(sequence: &Sequence, times: &[f64], loader: &Loader) -> Option<Vec<i64>> {
+fn found_numbers(
+    sequence: &Sequence,
+    referrer: &Path,
+    times: &[f64],
+    loader: &Loader,
+) -> Option<Vec<i64>> {
     let frame_rate = loader.timeline.frame_rate;
     let wanted: Vec<i64> = times
         .iter()
@@ -179,7 +222,7 @@ fn found_numbers(sequence: &Sequence, times: &[f64], loader: &Loader) -> Option<
     // For each number, whether its file was found. It is `None` if the file was not looked for.
     let mut searches = HashMap::new();
     let mut search = |number: i64| {
-        let request = || sequence.request(number, loader.file.path);
+        let request = || sequence.request(number, referrer);
         *searches
             .entry(number)
             .or_insert_with(|| loader.images.was_found(&request()))
