@@ -92,6 +92,20 @@ pub fn point_cache(bytes: &[u8]) {
     }
 }
 
+/// A parsed UView file has a finite UV for every corner, and an object converts with it or without.
+pub fn side_file(bytes: &[u8]) {
+    let Ok(file) = rightwave_parse::uview::parse(bytes) else {
+        return;
+    };
+    let corners = file.corner_counts.iter().map(|&count| count as usize);
+    assert_eq!(file.uvs.len(), corners.sum::<usize>());
+    assert!(file.uvs.as_flattened().iter().all(|part| part.is_finite()));
+
+    let panel = Object::new(Layer::square(), [Surface::new("Panel", [0.5; 3])]);
+    let harness = Harness::default().with("input.uv", bytes.into());
+    assert!(harness.exercise(&panel.lwo2()).is_some());
+}
+
 /// Any input converts to a valid scene in every format, or is refused for a cause.
 pub fn conversion(bytes: &[u8]) {
     static HARNESS: LazyLock<Harness> = LazyLock::new(|| {

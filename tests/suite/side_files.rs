@@ -189,3 +189,15 @@ fn a_side_file_is_found_in_an_archive_in_memory() {
     assert_eq!(report.statistics.images, 1);
     assert_eq!(report.diagnostics, []);
 }
+
+#[test]
+fn no_cut_or_altered_side_file_does_harm() {
+    for bytes in [version_2(1), version_4()].map(String::into_bytes) {
+        for at in 0..bytes.len() {
+            let mut altered = bytes.clone();
+            altered[at] = b'9';
+            rightwave_tests::fuzz::side_file(&altered);
+            rightwave_tests::fuzz::side_file(&bytes[..at]);
+        }
+    }
+}
