@@ -4,9 +4,11 @@ mod bench;
 mod blender;
 mod corpus;
 mod dist;
+mod licenses;
 mod packing;
 mod program;
 mod sources;
+mod web;
 mod wheel;
 
 use std::fs;
@@ -38,6 +40,8 @@ enum Task {
     Blender(program::Arguments),
     /// Build the Python package
     Wheel(wheel::Arguments),
+    /// Build the web page into target/dist/web
+    Web,
 }
 
 fn main() -> Result<()> {
@@ -49,6 +53,7 @@ fn main() -> Result<()> {
         Task::Dist(arguments) => dist::run(&arguments),
         Task::Blender(arguments) => blender::run(&arguments),
         Task::Wheel(arguments) => wheel::run(&arguments),
+        Task::Web => web::run(),
     }
 }
 
