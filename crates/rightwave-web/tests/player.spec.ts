@@ -30,6 +30,32 @@ test("the timeline moves items, even those that share a name", async ({ app, pag
   await expect(page.locator("#time")).toHaveText(/^0\.[1-9]/);
 });
 
+test("the timeline steps through the scene's own frames, and a cut is on its frame", async ({
+  app,
+  page,
+}) => {
+  // The square jumps to the right at frame 10, which is 0.3 s into the range. The nearest 32-bit
+  // float to 0.3 lies above it.
+  const jumping = object("red.lwo", { x: [-1, 1] }).replace("Key 1 1 3", "Key 1 1 4");
+  const range = "PreviewFirstFrame 7\nPreviewLastFrame 27";
+  await app.dropTree({ ...SQUARES, "cut.lws": scene(range, jumping, camera()) });
+  await app.expectShown("cut.lws");
+  await expect(page.locator("#frame")).toHaveText("Frame 7");
+  await expect(page.locator("#time")).toHaveText("0.0 / 2.0 s");
+
+  const timeline = page.getByLabel("Timeline");
+  await timeline.fill("2");
+  await expect(page.locator("#frame")).toHaveText("Frame 9");
+  await app.expectColor(-0.5, 0, RED);
+
+  await timeline.press("ArrowRight");
+  await expect(page.locator("#frame")).toHaveText("Frame 10");
+  await app.expectColor(0.5, 0, RED);
+
+  await timeline.press("End");
+  await expect(page.locator("#frame")).toHaveText("Frame 27");
+});
+
 test("scenes that are joined play as clips", async ({ app, page }) => {
   await app.dropTree({
     ...SQUARES,

@@ -69,3 +69,15 @@ test("an image sequence plays", async ({ app, page }) => {
   await page.getByLabel("Timeline").press("End");
   await app.expectColor(0, 0, GREEN);
 });
+
+test("a layer that fades plays as snapshots", async ({ app, page }) => {
+  const image = { file: "four.png", opacity: [[1], [0]] as [number[], number[]] };
+  await show(app, { color: [0, 0, 1], image }, IMAGES);
+  await app.expectColor(-0.25, 0.25, RED);
+
+  // At frame 4, 60% of the image lies over the surface's blue.
+  await page.getByLabel("Timeline").fill("4");
+  await app.expectColor(-0.25, 0.25, [153, 0, 102]);
+  await page.getByLabel("Timeline").press("End");
+  await app.expectColor(-0.25, 0.25, BLUE);
+});

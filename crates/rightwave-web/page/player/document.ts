@@ -41,11 +41,19 @@ export interface Fog {
   color?: Triple;
 }
 
+export interface Render {
+  frameRate: number;
+  /** This frame is at time 0. */
+  firstFrame: number;
+  lastFrame: number;
+}
+
 export interface Environment {
   lightSpace: "display" | "linear";
   ambientLight: Triple;
   backdrop: { color?: Triple; gradient?: Gradient; texture?: { index: number } };
   fog?: Fog;
+  render?: Render;
 }
 
 export interface ClassicLight {

@@ -11,6 +11,7 @@ import {
   type Material,
   type Object3D,
   PerspectiveCamera,
+  SkinnedMesh,
   Sphere,
   Texture,
   Vector3,
@@ -18,13 +19,14 @@ import {
 import { type GLTF, GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 
 import type { Document, Environment } from "./document";
+import { Frames } from "./frames";
 import { type PointerTrack, type Targets, pointerTracks } from "./pointers";
 
 const NODE_PREFIX = "rightwave-node-";
 
 export interface Clip {
   name: string;
-  duration: number;
+  frames: Frames;
   nodeTracks: AnimationClip;
   pointerTracks: PointerTrack[];
 }
@@ -104,6 +106,9 @@ export class Model {
       for (const track of clip.pointerTracks) track.apply(seconds);
     }
     this.root.updateMatrixWorld(true);
+
+    // A sequence has a mesh for each image, and points would show even at a scale of 0.
+    for (const drawable of this.drawables) drawable.layers.mask = isCollapsed(drawable) ? 0 : 1;
   }
 
   /** Returns a sphere around the model in its present pose. */
@@ -160,7 +165,13 @@ export class Model {
         (end, one) => Math.max(end, one.duration),
         nodeTracks.duration,
       );
-      this.clips.push({ name: nodeTracks.name, duration, nodeTracks, pointerTracks: tracks });
+      // Joined scenes keep only the first one's range, so their frames go unnumbered.
+      const render = this.environment?.render;
+      const frames =
+        render && animations.length === 1
+          ? Frames.ofRange(render)
+          : new Frames(duration, render?.frameRate);
+      this.clips.push({ name: nodeTracks.name, frames, nodeTracks, pointerTracks: tracks });
     }
   }
 }
@@ -186,6 +197,12 @@ function withOwnFog(drawable: Drawable): Drawable {
     drawable.material.userData.fogImmunity = fogImmunity;
   }
   return drawable;
+}
+
+/** glTF hides a mesh by scaling it to nothing, and a skin by doing so to its joints. */
+function isCollapsed(drawable: Drawable): boolean {
+  const carriers = drawable instanceof SkinnedMesh ? drawable.skeleton.bones : [drawable];
+  return carriers.every(({ matrixWorld }) => matrixWorld.getMaxScaleOnAxis() === 0);
 }
 
 function append<T>(lists: Map<number, T[]>, index: number, item: T): void {

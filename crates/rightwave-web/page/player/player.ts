@@ -66,7 +66,7 @@ export class Player {
   }
 
   get duration(): number {
-    return this.clip?.duration ?? 0;
+    return this.clip?.frames.duration ?? 0;
   }
 
   /** Turns to the free camera, and frames the whole model. */

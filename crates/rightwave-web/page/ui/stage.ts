@@ -6,8 +6,6 @@ import { Player } from "../player/player";
 import { byId } from "./dom";
 import { causeOf, printable } from "./text";
 
-/** glTF has no frame rate, so the timeline moves in steps of its own. */
-const STEPS_PER_SECOND = 30;
 const FREE_VIEW = "free";
 
 export class Stage {
@@ -31,7 +29,7 @@ export class Stage {
     this.listen(byId("fit", HTMLElement), "click", (player) => player.fit());
     this.listen(this.timeline, "input", (player) => {
       player.isPlaying = false;
-      player.seconds = Math.min(this.timeline.valueAsNumber / STEPS_PER_SECOND, player.duration);
+      player.seconds = player.clip?.frames.secondsAt(this.timeline.valueAsNumber) ?? 0;
     });
     this.listen(this.clip, "change", (player) => {
       player.clip = player.model?.clips[this.clip.selectedIndex];
@@ -113,19 +111,26 @@ export class Stage {
   /** Makes the controls say what the player is doing. */
   private reflect(): void {
     if (!this.player) return;
-    const { model, seconds, duration, isPlaying, sceneCamera } = this.player;
-
-    const time = `${seconds.toFixed(1)} / ${duration.toFixed(1)} s`;
-    byId("transport", HTMLElement).inert = duration === 0;
-    byId("time", HTMLElement).textContent = duration > 0 ? time : "No motion";
-    this.playButton.ariaLabel = isPlaying ? "Pause" : "Play";
-    this.timeline.max = String(Math.max(1, Math.round(duration * STEPS_PER_SECOND)));
-    this.timeline.valueAsNumber = Math.round(seconds * STEPS_PER_SECOND);
-    this.timeline.ariaValueText = time;
+    const { model, sceneCamera } = this.player;
+    this.reflectTime(this.player);
 
     select(this.view, sceneCamera ? String(model?.cameras.indexOf(sceneCamera)) : FREE_VIEW);
     select(this.lighting, this.player.usesSceneLook ? "scene" : "studio");
     this.lighting.disabled = !this.player.hasSceneLook;
+  }
+
+  private reflectTime({ clip, seconds, duration, isPlaying }: Player): void {
+    const number = clip?.frames.numberAt(seconds);
+    const frame = number === undefined ? "" : `Frame ${number}`;
+    const time = duration > 0 ? `${seconds.toFixed(1)} / ${duration.toFixed(1)} s` : "No motion";
+
+    byId("transport", HTMLElement).inert = duration === 0;
+    byId("frame", HTMLElement).textContent = frame;
+    byId("time", HTMLElement).textContent = time;
+    this.playButton.ariaLabel = isPlaying ? "Pause" : "Play";
+    this.timeline.max = String(clip?.frames.steps ?? 1);
+    this.timeline.valueAsNumber = clip?.frames.stepAt(seconds) ?? 0;
+    this.timeline.ariaValueText = frame || time;
   }
 
   private listen(control: HTMLElement, event: string, act: (player: Player) => void): void {

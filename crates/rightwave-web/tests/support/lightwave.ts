@@ -53,6 +53,7 @@ interface Projection {
   center?: Value;
   size?: Value;
   rotation?: Value;
+  opacity?: Value;
 }
 
 function clip(file: string) {
@@ -63,10 +64,12 @@ function clip(file: string) {
   return chunk("CLIP", numbers("writeUInt32BE", [1]), source);
 }
 
-function colorLayer({ center, size, rotation }: Projection, values: Values) {
+function colorLayer({ center, size, rotation, opacity }: Projection, values: Values) {
+  // The normal blending mode is 0, and the value follows without its own header of six bytes.
+  const blend = Buffer.concat([shorts(0), values.write("OPAC", ...(opacity ?? [[1]])).subarray(6)]);
   return subchunk(
     "BLOK",
-    subchunk("IMAP", text("a"), subchunk("CHAN", tag("COLR"))),
+    subchunk("IMAP", text("a"), subchunk("CHAN", tag("COLR")), subchunk("OPAC", blend)),
     subchunk(
       "TMAP",
       values.write("CNTR", ...(center ?? [[0, 0, 0]])),
@@ -158,7 +161,7 @@ export function pointLight(z: number, ...lines: string[]) {
   return [light, "LightColor 1 1 1\nLightIntensity 1\nLightType 1", ...lines].join("\n");
 }
 
-/** A scene of one second, with ten frames. */
+/** A scene of one second, with ten frames. A later line may set another range. */
 export function scene(...items: string[]) {
   const range = "FirstFrame 0\nLastFrame 10\nPreviewFirstFrame 0\nPreviewLastFrame 10";
   return ["LWSC\n3\n", range, "FramesPerSecond 10", ...items, ""].join("\n");
