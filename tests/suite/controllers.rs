@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use rightwave::Code;
-use rightwave_tests::build::{Envelope, Item, Scene};
+use rightwave_tests::build::{Envelope, Item, Layer, Object, Scene};
 use rightwave_tests::memory::{Converted, Harness};
 use rightwave_tests::player::Asset;
 
@@ -264,6 +264,27 @@ fn ik_honours_limits_stiffness_orientation_and_the_full_time_switch() {
             - 20.0
     };
     assert!(wrist_turn(1) > 10.0 && wrist_turn(1000).abs() < 1.0);
+}
+
+#[test]
+fn a_classic_chain_of_bones_does_not_turn_its_object() {
+    let items = [
+        Item::object("card.lwo"),
+        Item::bone("Leg", [0.0, 0.0, 1.0], [0.0; 3], 1.0),
+        Item::bone("Foot", [0.0, 0.0, 1.0], [0.0; 3], 1.0)
+            .under(1)
+            .refer("Goal", 3)
+            .line("FullTimeIK 1"),
+        Item::object("card.lwo").at([5.0, 0.0, 1.0]),
+    ];
+    let converted = Harness::default()
+        .with("card.lwo", Object::plain(Layer::square()).lwo2())
+        .convert(&Scene::new(30.0, items).version(1).bytes());
+
+    // The leg alone points at the goal, from a hip that stays where it is.
+    let (hip, direction) = ray(&converted.asset(), "Leg", 0.0);
+    assert_near(hip, DVec3::Z, 1e-6);
+    assert_near(direction, DVec3::X, 1e-3);
 }
 
 #[test]

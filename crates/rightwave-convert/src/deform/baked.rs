@@ -11,7 +11,7 @@ use super::morph::Morphs;
 use super::point_cache;
 use crate::limits;
 use crate::mesh::Subdivision;
-use crate::motion::{Keys, Poser, Rig, Timeline};
+use crate::motion::{Keys, Rig, Timeline};
 use crate::reporter::Reporter;
 
 /// The bytes that one vertex takes in a morph target: a position and a normal.
@@ -130,12 +130,8 @@ impl Deformer<'_> {
     }
 
     fn apply_bones(&self, weights: &Weights, times: &[f64], positions: &mut [Vec3]) {
-        let pose = |&time: &f64| {
-            weights
-                .skeleton
-                .joint_matrices(&mut Poser::new(self.rig), time)
-        };
-        let poses: Vec<_> = times.iter().map(pose).collect();
+        let poses = weights.skeleton.poses(self.rig, times.iter().copied());
+        let poses: Vec<_> = poses.collect();
 
         let paths = positions.par_chunks_mut(times.len()).enumerate();
         paths.for_each_init(Scratch::default, |scratch, (point, path)| {

@@ -145,18 +145,31 @@ impl Skeleton {
             .collect()
     }
 
-    /// For each joint, where it carries a point of the mesh at `time`, in the object's space.
-    pub fn joint_matrices(&self, poser: &mut Poser, time: f64) -> Vec<DAffine3> {
-        let mut posed = vec![DAffine3::IDENTITY];
-        for (bone, &item) in self.bones.iter().zip(&self.items) {
-            posed.push(posed[bone.parent_joint()] * poser.local(item, time));
-        }
+    /// For each of `times`, where each joint carries a point of the mesh, in the object's space.
+    pub fn poses(
+        &self,
+        rig: &Rig,
+        times: impl Iterator<Item = f64>,
+    ) -> impl Iterator<Item = Vec<DAffine3>> {
+        let (mut poser, inverse_binds) = (Poser::new(rig), self.inverse_binds());
+        let still =
+            |&item: &Id<RigItem>| rig.items[item].is_still().then(|| poser.local(item, 0.0));
+        let still: Vec<Option<DAffine3>> = self.items.iter().map(still).collect();
 
-        posed
-            .into_iter()
-            .zip(self.inverse_binds())
-            .map(|(posed, bind)| posed * bind)
-            .collect()
+        times.map(move |time| {
+            poser.forget();
+            let mut posed = Vec::with_capacity(inverse_binds.len());
+            posed.push(DAffine3::IDENTITY);
+            for ((bone, &item), still) in self.bones.iter().zip(&self.items).zip(&still) {
+                let local = still.unwrap_or_else(|| poser.local(item, time));
+                posed.push(posed[bone.parent_joint()] * local);
+            }
+
+            for (posed, &inverse_bind) in posed.iter_mut().zip(&inverse_binds) {
+                *posed *= inverse_bind;
+            }
+            posed
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use rightwave_model::Influences;
 
 use super::influence::{Scratch, Share, Weights};
 use super::skeleton::RestBone;
-use super::skinning_error::{Buffers, SkinningError};
+use super::skinning_error::SkinningError;
 
 /// Points per parallel task.
 const CHUNK: usize = 2048;
@@ -46,8 +46,8 @@ pub fn bind(
     let error = SkinningError::new(points, &parents, poses);
 
     let chunk_rows = |(chunk, points): (usize, &[[f32; 3]])| {
-        let (mut rows, mut scratch, mut buffers) =
-            (Rows::default(), Scratch::default(), Buffers::default());
+        let (mut rows, mut scratch, mut changes) =
+            (Rows::default(), Scratch::default(), Vec::new());
         for (index, &point) in points.iter().enumerate() {
             weights.row(chunk * CHUNK + index, &mut scratch);
             let row = &mut scratch.row;
@@ -62,7 +62,7 @@ pub fn bind(
             row.retain(|(_, weight)| *weight > NEGLIGIBLE);
             if row.len() > most {
                 row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-                error.measure(point.into(), row, most, &mut buffers);
+                error.measure(point.into(), row, most, &mut changes);
                 rows.has_dropped = true;
                 row.truncate(most);
             }

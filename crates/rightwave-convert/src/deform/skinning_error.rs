@@ -10,82 +10,124 @@ use crate::extent::Bounds;
 
 /// Keeps a bound above the exact figure in spite of rounding.
 const MARGIN: f32 = 1.001;
-/// The poses are cut into runs of this many, each of which is looked into only if its ends leave doubt.
-const RUN: usize = 8;
+/// Each level has every so many poses of the one below it.
+const GROUP: usize = 8;
+/// The levels have every pose, every eighth and every sixty-fourth.
+const LEVELS: usize = 3;
 
 /// Four matrices, one in each lane: three rows of four columns.
 type Lanes = [[Vec4; 4]; 3];
 
 /// The farthest that any point strays in any pose.
 ///
-/// Points and poses that provably stray less than an earlier one are passed over, so the result does
-/// not depend on the order in which they come.
+/// A run of poses is looked into only if its ends leave doubt. What is passed over provably strays
+/// less than an earlier point, so the result does not depend on the order in which they come.
 pub struct SkinningError<'a> {
     /// Per joint.
     motions: Vec<Motion>,
     parents: &'a [usize],
-    runs: usize,
     /// The bits of a single, which sort as it does.
     farthest: AtomicU32,
 }
 
 /// What a joint adds to its parent's motion. That leaves out what they share, and keeps bounds tight.
 struct Motion {
-    /// In every pose. The last is repeated to fill its run.
-    poses: Vec<Lanes>,
-    /// In the first pose of each run, and then in the last pose.
-    ends: Vec<Lanes>,
-    /// Per run, the farthest that it takes any point from the straight line between the run's ends.
-    slacks: Vec<Vec4>,
+    /// Each level ends in the last pose, repeated to fill its group.
+    levels: [Vec<Group>; LEVELS],
     /// The farthest that it takes any point.
     reach: f32,
 }
 
-/// The buffers of [`SkinningError::measure`].
-#[derive(Default)]
-pub struct Buffers {
-    /// A joint, and the change in the weight of it and of all that hangs from it.
-    changes: Vec<(usize, f32)>,
-    /// Per four runs, the x, y and z that the point strays by at their starts.
-    ends: Vec<[Vec4; 3]>,
-    slacks: Vec<Vec4>,
+/// Some poses in a row on one level. Each starts a run, which ends at the next.
+struct Group {
+    poses: [Lanes; GROUP / 4],
+    /// Per run, the farthest that any point gets from the straight line between the run's ends.
+    slacks: [Vec4; GROUP / 4],
 }
 
-impl Motion {
-    /// `corners` are those of a box round all the points.
-    fn new(track: &[Mat4], corners: &[Vec4; 8]) -> Self {
-        let runs = track.len().div_ceil(RUN);
-        let at = |pose: usize| track[pose.min(track.len() - 1)];
-        let farthest = |matrices: &[Lanes]| {
-            longest(
-                matrices
-                    .iter()
-                    .flat_map(|four| corners.map(|at| moves(four, at))),
-            )
-        };
-        let slack = |run: usize| {
-            let (first, last) = (at(run * RUN), at((run + 1) * RUN));
-            let residue = |step: usize| {
-                at(run * RUN + step) - first - (last - first) * (step as f32 / RUN as f32)
-            };
-            farthest(&from_fn::<_, { RUN / 4 }, _>(|four| {
-                in_lanes(four, residue)
-            }))
-        };
+/// A joint, and the change in the weight of it and of all that hangs from it.
+#[derive(Clone, Copy)]
+pub struct Change {
+    joint: usize,
+    weight: f32,
+}
 
-        let poses: Vec<_> = (0..runs * RUN / 4).map(|four| in_lanes(four, at)).collect();
-        let fours = 0..(runs + 1).div_ceil(4);
+/// A box round all the points.
+#[derive(Clone, Copy)]
+struct Extent {
+    centre: Vec4,
+    half_size: Vec4,
+}
+
+impl Extent {
+    /// No point of the box is moved farther than this by any of the matrices.
+    fn farthest_move(self, matrices: &[Lanes]) -> f32 {
+        let bound = |four: &Lanes| {
+            let spread = moves(&four.map(|row| row.map(Vec4::abs)), self.half_size);
+            let of_centre = moves(four, self.centre);
+            squared_lengths(from_fn(|axis| of_centre[axis].abs() + spread[axis]))
+        };
+        let bounds = matrices.iter().map(bound);
+        bounds.fold(Vec4::ZERO, Vec4::max).max_element().sqrt()
+    }
+}
+
+/// A difference of two affine maps, as three rows.
+type Rows = [Vec4; 3];
+
+impl Motion {
+    fn new(mut track: Vec<Rows>, extent: Extent) -> Self {
+        let mut slacks = Vec::new();
+        let levels: [Vec<Group>; LEVELS] = from_fn(|level| {
+            let at = |pose: usize| track[pose.min(track.len() - 1)];
+            let slack = |run: usize| slacks.get(run).copied().unwrap_or(0.0);
+            let group = |first: usize| Group {
+                poses: from_fn(|four| in_lanes(from_fn(|lane| at(first + 4 * four + lane)))),
+                slacks: from_fn(|four| Vec4::from(from_fn(|lane| slack(first + 4 * four + lane)))),
+            };
+            let starts = (0..track.len()).step_by(GROUP);
+            let groups: Vec<Group> = starts.clone().map(group).collect();
+
+            // Each group is one run of the next level.
+            if level + 1 < LEVELS {
+                let ends: Vec<Rows> = starts.chain([track.len()]).map(at).collect();
+                let runs = groups.iter().zip(ends.array_windows());
+                slacks = runs
+                    .map(|(group, ends)| group.slack(ends, extent))
+                    .collect();
+                track = ends;
+            }
+            groups
+        });
+
+        // The second level gives nearly as tight a bound as the first, for an eighth of the work.
+        let coarser: &[Group] = &levels[1];
+        let largest = |of: &dyn Fn(&Group) -> f32| coarser.iter().map(of).fold(0.0, f32::max);
+        let at_ends = largest(&|group| extent.farthest_move(&group.poses));
         Self {
-            ends: fours
-                .clone()
-                .map(|four| in_lanes(four, |run| at(run * RUN)))
-                .collect(),
-            slacks: fours
-                .map(|four| Vec4::from_array(from_fn(|lane| slack(4 * four + lane))))
-                .collect(),
-            reach: farthest(&poses),
-            poses,
+            reach: at_ends + largest(&Group::largest_slack),
+            levels,
         }
+    }
+}
+
+impl Group {
+    fn largest_slack(&self) -> f32 {
+        self.slacks[0].max(self.slacks[1]).max_element()
+    }
+
+    /// The slack of all its runs as one, which goes from one of `ends` to the other.
+    fn slack(&self, [first, last]: &[Rows; 2], extent: Extent) -> f32 {
+        let residues: [Lanes; GROUP / 4] = from_fn(|four| {
+            let shares = (Vec4::new(0.0, 1.0, 2.0, 3.0) + (4 * four) as f32) / GROUP as f32;
+            from_fn(|row| {
+                let (start, way) = (first[row], last[row] - first[row]);
+                from_fn(|column| {
+                    self.poses[four][row][column] - start[column] - shares * way[column]
+                })
+            })
+        });
+        extent.farthest_move(&residues) + self.largest_slack()
     }
 }
 
@@ -93,18 +135,22 @@ impl<'a> SkinningError<'a> {
     /// Each of `poses` has a matrix for each joint. Parents come first, and the root is its own.
     pub fn new(points: &[[f32; 3]], parents: &'a [usize], poses: &[Vec<Affine3A>]) -> Self {
         let bounds = Bounds::around(points.iter().map(|&at| Vec3A::from(at).as_dvec3()));
-        let corners = bounds.corners().map(|corner| corner.as_vec3().extend(1.0));
+        let extent = Extent {
+            centre: bounds.low.midpoint(bounds.high).as_vec3().extend(1.0),
+            half_size: (bounds.size() / 2.0).as_vec3().extend(0.0),
+        };
 
         let motion = |joint: usize| {
-            let own =
-                |pose: &Vec<Affine3A>| Mat4::from(pose[joint]) - Mat4::from(pose[parents[joint]]);
-            Motion::new(&poses.iter().map(own).collect::<Vec<_>>(), &corners)
+            let own = |pose: &Vec<Affine3A>| {
+                let [own, parent] = [joint, parents[joint]].map(|at| Mat4::from(pose[at]));
+                let rows = (own - parent).transpose();
+                [rows.x_axis, rows.y_axis, rows.z_axis]
+            };
+            Motion::new(poses.iter().map(own).collect(), extent)
         };
-        let motions = (0..poses.first().map_or(0, Vec::len)).map(motion).collect();
         Self {
-            motions,
+            motions: (0..poses.first().map_or(0, Vec::len)).map(motion).collect(),
             parents,
-            runs: poses.len().div_ceil(RUN),
             farthest: AtomicU32::new(0),
         }
     }
@@ -113,105 +159,96 @@ impl<'a> SkinningError<'a> {
         f32::from_bits(self.farthest.load(Relaxed))
     }
 
-    /// Takes in a point on which only the first `kept` of `row` act.
-    pub fn measure(
-        &self,
-        point: Vec3A,
-        row: &[Share],
-        kept: usize,
-        Buffers {
-            changes,
-            ends,
-            slacks,
-        }: &mut Buffers,
-    ) {
+    /// Takes in a point on which only the first `kept` of `row` act. `changes` is a buffer.
+    pub fn measure(&self, point: Vec3A, row: &[Share], kept: usize, changes: &mut Vec<Change>) {
         let Some(root) = self.motions.first() else {
             return;
         };
         self.fill_changes(row, kept, changes);
 
-        let bound = |&(joint, change): &(usize, f32)| change.abs() * self.motions[joint].reach;
-        let known = self.farthest() / MARGIN;
-        if changes.iter().map(bound).sum::<f32>() <= known {
+        let bound = |change: &Change| change.weight.abs() * self.motions[change.joint].reach;
+        if changes.iter().map(bound).sum::<f32>() * MARGIN <= self.farthest() {
             return;
         }
 
-        ends.clear();
-        ends.resize(root.ends.len(), [Vec4::ZERO; 3]);
-        slacks.clear();
-        slacks.resize(root.ends.len(), Vec4::ZERO);
-
-        // Many joints have next to no weight, and their bounds will do.
-        let (slight, mut left) = (known / (2 * changes.len()) as f32, known);
-        for entry @ &(joint, change) in &*changes {
-            if bound(entry) < slight {
-                left -= bound(entry);
-                continue;
-            }
-            let motion = &self.motions[joint];
-            add_moves(ends, &motion.ends, point.extend(1.0) * change);
-            slacks
-                .iter_mut()
-                .zip(&motion.slacks)
-                .for_each(|(sum, &slack)| *sum += slack * change.abs());
-        }
-
-        let squared = |end: usize| {
-            ends[end / 4]
-                .iter()
-                .map(|axis| axis[end % 4] * axis[end % 4])
-                .sum::<f32>()
-        };
-        // A blend of two poses strays no farther than the worse of them.
-        let is_cleared = |run: usize| {
-            squared(run).max(squared(run + 1)).sqrt() + slacks[run / 4][run % 4] <= left
-        };
-
-        for run in (0..self.runs).filter(|&run| !is_cleared(run)) {
-            let mut sums = [[Vec4::ZERO; 3]; RUN / 4];
-            for &(joint, change) in &*changes {
-                add_moves(
-                    &mut sums,
-                    &self.motions[joint].poses[run * RUN / 4..],
-                    point.extend(1.0) * change,
-                );
-            }
-            let worst = longest(sums.into_iter());
-            if worst > known {
-                self.farthest.fetch_max(worst.to_bits(), Relaxed);
-            }
-        }
+        // The last run of all has no length, so it needs no end.
+        let groups = (0..root.levels[LEVELS - 1].len()).rev();
+        groups.fold(0.0, |end, group| {
+            self.look_into(LEVELS - 1, group, end, point.extend(1.0), changes)
+        });
     }
 
-    fn fill_changes(&self, row: &[Share], kept: usize, changes: &mut Vec<(usize, f32)>) {
+    /// Measures a point through one group of poses. `end` is how far it strays in the pose that
+    /// follows them, and the result how far in the first.
+    fn look_into(
+        &self,
+        level: usize,
+        group: usize,
+        mut end: f32,
+        point: Vec4,
+        changes: &[Change],
+    ) -> f32 {
+        let mut sums = [[Vec4::ZERO; 3]; GROUP / 4];
+        let mut slacks = [Vec4::ZERO; GROUP / 4];
+        for &Change { joint, weight } in changes {
+            let own = &self.motions[joint].levels[level][group];
+            for four in 0..GROUP / 4 {
+                let moves = moves(&own.poses[four], point * weight);
+                sums[four] = from_fn(|axis| sums[four][axis] + moves[axis]);
+                slacks[four] += own.slacks[four] * weight.abs();
+            }
+        }
+
+        let strays = sums.map(|sum| squared_lengths(sum).to_array().map(f32::sqrt));
+        let worst = strays.as_flattened().iter().copied().fold(0.0, f32::max);
+        if worst > self.farthest() {
+            self.farthest.fetch_max(worst.to_bits(), Relaxed);
+        }
+
+        // A blend of two poses strays no farther than the worse of them.
+        let finer_groups = level
+            .checked_sub(1)
+            .map_or(0, |finer| self.motions[0].levels[finer].len());
+        for (run, &start) in strays.as_flattened().iter().enumerate().rev() {
+            let (finer, slack) = (GROUP * group + run, slacks[run / 4][run % 4]);
+            let is_in_doubt = slack > 0.0 && (start.max(end) + slack) * MARGIN > self.farthest();
+            if is_in_doubt && finer < finer_groups {
+                self.look_into(level - 1, finer, end, point, changes);
+            }
+            end = start;
+        }
+        end
+    }
+
+    fn fill_changes(&self, row: &[Share], kept: usize, changes: &mut Vec<Change>) {
         let total = |shares: &[Share]| shares.iter().map(|(_, weight)| weight).sum::<f32>();
         let gain = total(&row[kept..]) / total(&row[..kept]);
 
         changes.clear();
-        changes.extend((0..self.parents.len()).map(|joint| (joint, 0.0)));
+        changes.extend((0..self.parents.len()).map(|joint| Change { joint, weight: 0.0 }));
         for (index, &(joint, weight)) in row.iter().enumerate() {
-            changes[usize::from(joint)].1 += if index < kept { weight * gain } else { -weight };
+            changes[usize::from(joint)].weight +=
+                if index < kept { weight * gain } else { -weight };
         }
 
         for (joint, &parent) in self.parents.iter().enumerate().skip(1).rev() {
-            changes[parent].1 += changes[joint].1;
+            changes[parent].weight += changes[joint].weight;
         }
-        changes.retain(|&(joint, change)| change != 0.0 && self.motions[joint].reach > 0.0);
+        changes.retain(|change| change.weight != 0.0 && self.motions[change.joint].reach > 0.0);
     }
 }
 
-/// The matrices from number `4 * four` on.
-fn in_lanes(four: usize, matrix: impl Fn(usize) -> Mat4) -> Lanes {
-    let lanes: [_; 4] = from_fn(|lane| matrix(4 * four + lane).to_cols_array_2d());
-    from_fn(|row| from_fn(|column| Vec4::from_array(from_fn(|lane| lanes[lane][column][row]))))
-}
-
-#[inline(always)]
-fn add_moves(sums: &mut [[Vec4; 3]], matrices: &[Lanes], point: Vec4) {
-    for (sum, four) in sums.iter_mut().zip(matrices) {
-        let [x, y, z] = moves(four, point);
-        *sum = [sum[0] + x, sum[1] + y, sum[2] + z];
-    }
+fn in_lanes(four: [Rows; 4]) -> Lanes {
+    from_fn(|row| {
+        let [a, b, c, d] = four.map(|rows| rows[row]);
+        let columns = Mat4::from_cols(a, b, c, d).transpose();
+        [
+            columns.x_axis,
+            columns.y_axis,
+            columns.z_axis,
+            columns.w_axis,
+        ]
+    })
 }
 
 /// The x, y and z that each of four matrices makes of a point.
@@ -223,12 +260,9 @@ fn moves(matrices: &Lanes, point: Vec4) -> [Vec4; 3] {
     [dot(&matrices[0]), dot(&matrices[1]), dot(&matrices[2])]
 }
 
-fn longest(moves: impl Iterator<Item = [Vec4; 3]>) -> f32 {
-    moves
-        .map(|[x, y, z]| x * x + y * y + z * z)
-        .fold(Vec4::ZERO, |most, next| next.max(most))
-        .max_element()
-        .sqrt()
+#[inline(always)]
+fn squared_lengths([x, y, z]: [Vec4; 3]) -> Vec4 {
+    x * x + y * y + z * z
 }
 
 #[cfg(test)]
@@ -242,10 +276,10 @@ mod tests {
         let joint = |pose: u8, joint: u8| {
             // The worst pose is a brief jerk in the middle of a run.
             let (time, joint) = (
-                if pose == 21 {
+                if pose == 149 {
                     9.0
                 } else {
-                    f32::from(pose) / 8.0
+                    f32::from(pose) / 40.0
                 },
                 f32::from(joint),
             );
@@ -254,7 +288,7 @@ mod tests {
                 Vec3::Y * time * joint.sin(),
             )
         };
-        let poses: Vec<Vec<_>> = (0..50)
+        let poses: Vec<Vec<_>> = (0..250)
             .map(|pose| (0..12).map(|index| joint(pose, index)).collect())
             .collect();
         let points: Vec<_> = (0..500)
@@ -274,7 +308,7 @@ mod tests {
             let total: f32 = (0..12).map(pull).sum();
             let mut row: Vec<Share> = (0..12).map(|joint| (joint, pull(joint) / total)).collect();
             row.sort_by(|a, b| b.1.total_cmp(&a.1));
-            error.measure(point, &row, 4, &mut Buffers::default());
+            error.measure(point, &row, 4, &mut Vec::new());
             for pose in &poses {
                 expected = expected.max(skinned(point, &row, pose).distance(skinned(
                     point,

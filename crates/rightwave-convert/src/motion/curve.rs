@@ -2,6 +2,7 @@
 
 use rightwave_parse::envelope::{Behavior, Envelope, Key, Shape};
 
+use super::key_index::KeyIndex;
 use super::span::{self, SNAP, Span};
 use crate::error::Result;
 use crate::limits;
@@ -29,6 +30,7 @@ pub struct Curve {
     times: Vec<f64>,
     values: Vec<f64>,
     spans: Vec<Span>,
+    index: KeyIndex,
     first_value: f64,
     before: Extension,
     after: Extension,
@@ -40,6 +42,7 @@ impl Curve {
             times: Vec::new(),
             values: Vec::new(),
             spans: Vec::new(),
+            index: KeyIndex::default(),
             first_value: value,
             before: Extension::default(),
             after: Extension::default(),
@@ -72,8 +75,10 @@ impl Curve {
                 0.0
             }
         };
+        let times: Vec<f64> = keys.iter().map(|key| key.time).collect();
         Self {
-            times: keys.iter().map(|key| key.time).collect(),
+            index: KeyIndex::new(&times),
+            times,
             values: keys.iter().map(|key| key.value).collect(),
             spans,
             first_value: first.value,
@@ -130,10 +135,8 @@ impl Curve {
     }
 
     fn inside(&self, time: f64) -> f64 {
-        let key = self
-            .times
-            .partition_point(|&key| key <= time + SNAP)
-            .saturating_sub(1);
+        let passed = self.index.count_up_to(time + SNAP, &self.times);
+        let key = passed.saturating_sub(1);
         let rise = self.spans.get(key).map_or(0.0, |span| {
             let (start, end) = (self.times[key], self.times[key + 1]);
             span.rise(((time - start) / (end - start)).max(0.0))
@@ -145,22 +148,24 @@ impl Curve {
     fn outside(&self, time: f64, extension: Extension, nearest: usize) -> f64 {
         let last = self.times.len() - 1;
         let (start, period) = (self.times[0], self.times[last] - self.times[0]);
+        match extension.behavior {
+            Behavior::Reset => return 0.0,
+            Behavior::FirstKey => return self.first_value,
+            Behavior::Linear => {
+                return self.values[nearest] + extension.slope * (time - self.times[nearest]);
+            }
+            Behavior::Repeat | Behavior::Oscillate | Behavior::OffsetRepeat if period > SNAP => {}
+            _ => return self.values[nearest],
+        }
+
         let cycle = ((time - start + SNAP) / period).floor();
         let within = time - cycle * period;
-
         match extension.behavior {
-            Behavior::Reset => 0.0,
-            Behavior::FirstKey => self.first_value,
-            Behavior::Linear => {
-                self.values[nearest] + extension.slope * (time - self.times[nearest])
-            }
-            Behavior::Constant => self.values[nearest],
-            _ if period <= SNAP => self.values[nearest],
             Behavior::Oscillate if cycle % 2.0 != 0.0 => self.inside(2.0 * start + period - within),
-            Behavior::Repeat | Behavior::Oscillate => self.inside(within),
             Behavior::OffsetRepeat => {
                 self.inside(within) + cycle * (self.values[last] - self.first_value)
             }
+            _ => self.inside(within),
         }
     }
 

@@ -53,7 +53,7 @@ impl Keys {
 /// What is known of a function between its breaks.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Smoothness {
-    /// It is a smoothness, so two probes bound its error.
+    /// It is a cubic, so two probes bound its error.
     Cubic,
     /// It could be anything, so it is probed at every frame.
     Unknown,
@@ -126,14 +126,23 @@ impl Fitter {
             keys: Vec::new(),
         };
         let anchors = run.anchors(&breaks);
-        let Some(tolerance) = run.tolerance(&anchors) else {
+        let probed = run.probe_between(&anchors);
+        let values = anchors.iter().map(|key| &key.value).chain(&probed);
+        // A coarse look underestimates the range of travel, which errs toward exactness.
+        let Some(tolerance) = S::tolerance(&values.collect::<Vec<_>>()) else {
             return Ok(None);
         };
         run.tolerance = tolerance;
 
+        let mut probed = probed.iter();
         for anchor in anchors {
             match run.keys.last().cloned() {
-                Some(from) if !anchor.after_jump => run.refine(&from, anchor)?,
+                Some(from) if !anchor.after_jump => {
+                    let known = run.probes(&from, &anchor).zip(&mut probed);
+                    let errors = known.map(|((u, _), at)| at.error(&from.value, &anchor.value, u));
+                    let error = errors.fold(0.0, f64::max);
+                    run.refine(&from, anchor, Some(error))?;
+                }
                 _ => run.keys.push(anchor),
             }
         }
@@ -245,10 +254,10 @@ impl<S: Sample, F: FnMut(f64) -> S> Run<'_, S, F> {
             f64::from(to.time) - f64::from(from.time),
         );
         let frames = seconds * self.fitter.timeline.frame_rate;
-        let parts = if self.smoothness == Smoothness::Cubic {
-            3.0
-        } else {
-            frames.ceil().clamp(4.0, MOST_PROBES)
+        let parts = match self.smoothness {
+            Smoothness::Cubic => 3.0,
+            Smoothness::Unknown if frames <= 4.0 => 4.0,
+            Smoothness::Unknown => frames.ceil().min(MOST_PROBES),
         };
 
         (1..parts as u32)
@@ -256,8 +265,8 @@ impl<S: Sample, F: FnMut(f64) -> S> Run<'_, S, F> {
             .map(move |u| (u, start + seconds * u))
     }
 
-    /// A coarse look underestimates the range of travel, which errs toward exactness.
-    fn tolerance(&mut self, anchors: &[Key<S>]) -> Option<f64> {
+    /// The values at the probes between each anchor and the next.
+    fn probe_between(&mut self, anchors: &[Key<S>]) -> Vec<S> {
         let mut between = Vec::new();
         for pair in anchors.windows(2).filter(|pair| !pair[1].after_jump) {
             between.extend(
@@ -265,32 +274,30 @@ impl<S: Sample, F: FnMut(f64) -> S> Run<'_, S, F> {
                     .map(|(_, time)| self.at(time)),
             );
         }
-
-        S::tolerance(
-            &anchors
-                .iter()
-                .map(|key| &key.value)
-                .chain(&between)
-                .collect::<Vec<_>>(),
-        )
+        between
     }
 
-    /// Pushes `to`, and before it as many keys as the way from `from` needs.
-    fn refine(&mut self, from: &Key<S>, to: Key<S>) -> Result<()> {
+    /// Pushes `to`, and before it as many keys as the way from `from` needs. `error` is the largest
+    /// at the probes of that way, if it is known.
+    fn refine(&mut self, from: &Key<S>, to: Key<S>, error: Option<f64>) -> Result<()> {
         let allowed = self.tolerance * PROBE_SHARE;
         let mut parts = from.value.parts_to(&to.value);
         if parts <= 1.0 {
-            let errors = self
-                .probes(from, &to)
-                .map(|(u, time)| self.at(time).error(&from.value, &to.value, u));
-            let error = errors.fold(0.0, f64::max);
+            let error = error.unwrap_or_else(|| {
+                let errors = self
+                    .probes(from, &to)
+                    .map(|(u, time)| self.at(time).error(&from.value, &to.value, u));
+                errors.fold(0.0, f64::max)
+            });
+            if error <= allowed {
+                self.keys.push(to);
+                return Ok(());
+            }
 
             // The error falls with the square of the length. Many parts are reached in stages,
             // so that they end up denser where the curve bends more.
             let needed = (error / (0.85 * allowed)).sqrt().ceil();
-            parts = if error <= allowed {
-                1.0
-            } else if needed <= 10.0 {
+            parts = if needed <= 10.0 {
                 needed
             } else {
                 (needed / 7.0).ceil().min(16.0)
@@ -318,7 +325,7 @@ impl<S: Sample, F: FnMut(f64) -> S> Run<'_, S, F> {
                     value: self.at(time.into()),
                     after_jump: false,
                 };
-                self.refine(&previous, key.clone())?;
+                self.refine(&previous, key.clone(), None)?;
                 previous = key;
             }
         }
@@ -327,7 +334,7 @@ impl<S: Sample, F: FnMut(f64) -> S> Run<'_, S, F> {
             self.keys.push(to);
             return Ok(());
         }
-        self.refine(&previous, to)
+        self.refine(&previous, to, None)
     }
 }
 

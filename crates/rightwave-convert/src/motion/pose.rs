@@ -1,9 +1,8 @@
 //! Where an item is at a given time.
 
-use std::collections::HashMap;
-
 use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 use rightwave_model::Id;
+use rustc_hash::FxHashMap;
 
 use super::rig::{ChannelGroup, Rig, RigItem, Steering};
 use crate::handedness;
@@ -23,8 +22,10 @@ pub struct Pose {
 impl Pose {
     /// From the item's own space to its parent's.
     pub fn matrix(&self, pivot: DVec3) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.position)
-            * DAffine3::from_translation(-pivot)
+        let mut matrix =
+            DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.position);
+        matrix.translation += matrix.matrix3 * -pivot;
+        matrix
     }
 }
 
@@ -47,16 +48,16 @@ impl ItemAt {
 /// Poses the items of a rig, working each out once for each time.
 pub struct Poser<'a> {
     rig: &'a Rig<'a>,
-    worlds: HashMap<ItemAt, DAffine3>,
-    steered_angles: HashMap<ItemAt, DVec3>,
+    worlds: FxHashMap<ItemAt, DAffine3>,
+    steered_angles: FxHashMap<ItemAt, DVec3>,
 }
 
 impl<'a> Poser<'a> {
     pub fn new(rig: &'a Rig<'a>) -> Self {
         Self {
             rig,
-            worlds: HashMap::new(),
-            steered_angles: HashMap::new(),
+            worlds: FxHashMap::default(),
+            steered_angles: FxHashMap::default(),
         }
     }
 
@@ -86,6 +87,12 @@ impl<'a> Poser<'a> {
     /// Three channels as keys and followers give them, before steering.
     #[inline]
     pub fn channels(&mut self, id: Id<RigItem>, group: ChannelGroup, time: f64) -> DVec3 {
+        let item = &self.rig.items[id];
+        if item.following.is_empty() {
+            let [x, y, z] = [0, 1, 2].map(|axis| &item.channels[group.channel(axis)]);
+            return DVec3::new(x.at(time), y.at(time), z.at(time));
+        }
+
         DVec3::new(
             self.channel(id, group.channel(0), time),
             self.channel(id, group.channel(1), time),

@@ -105,6 +105,12 @@ impl RigItem {
     pub fn is_steered(&self) -> bool {
         self.steering != Steering::Keys
     }
+
+    /// Whether it never moves against its parent.
+    pub fn is_still(&self) -> bool {
+        let is_driven = self.is_steered() || !self.following.is_empty();
+        !is_driven && self.channels.iter().all(Curve::is_constant)
+    }
 }
 
 /// The items of a scene, in the order of its file.

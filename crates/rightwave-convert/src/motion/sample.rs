@@ -49,6 +49,10 @@ impl<T: AsRef<[f64]> + Clone> Sample for T {
 
     #[inline]
     fn error(&self, from: &Self, to: &Self, u: f64) -> f64 {
+        if let ([value], [from], [to]) = (self.as_ref(), from.as_ref(), to.as_ref()) {
+            return (from + (to - from) * u - value).abs();
+        }
+
         let ends = from.as_ref().iter().zip(to.as_ref());
         self.as_ref()
             .iter()
@@ -83,6 +87,24 @@ fn angle_between(a: DQuat, b: DQuat) -> f64 {
         .sqrt()
 }
 
+/// The rotation at `u` of the shorter way between two others.
+fn slerp(from: DQuat, to: DQuat, u: f64) -> DQuat {
+    let cosine = from.dot(to);
+    let versine = 1.0 - cosine.abs();
+    if versine > 0.01 {
+        return from.slerp(to, u);
+    }
+
+    // Keys lie close together, and then this series for sin(t·θ) / sin(θ) is within 1e-12. It is
+    // the hypergeometric series in 1 - cos θ, up to the fourth power.
+    let weight = |t: f64| {
+        let term = |n: f64| (n * n - t * t) * (versine * (1.0 / (n * (2.0 * n + 1.0))));
+        let tail = 1.0 + term(3.0) * (1.0 + term(4.0));
+        t * (1.0 + term(1.0) * (1.0 + term(2.0) * tail))
+    };
+    from * weight(1.0 - u) + to * weight(u).copysign(cosine)
+}
+
 impl Sample for Spin {
     fn tolerance(samples: &[&Self]) -> Option<f64> {
         let moves = samples.iter().any(|sample| {
@@ -96,7 +118,7 @@ impl Sample for Spin {
             .abs()
             .max_element()
             - 1.0;
-        angle_between(self.rotation, from.rotation.slerp(to.rotation, u)).max(missed_turns)
+        angle_between(self.rotation, slerp(from.rotation, to.rotation, u)).max(missed_turns)
     }
 
     fn parts_to(&self, other: &Self) -> f64 {
@@ -104,6 +126,9 @@ impl Sample for Spin {
             .abs()
             .element_sum()
             .max(angle_between(self.rotation, other.rotation));
+        if arc <= Self::LONGEST_ARC {
+            return 1.0;
+        }
         (arc / Self::LONGEST_ARC).ceil()
     }
 
@@ -113,5 +138,23 @@ impl Sample for Spin {
             .last_chunk()
             .map_or(key, |&previous| glam::Quat::from_array(previous));
         values.extend(if key.dot(previous) < 0.0 { -key } else { key }.to_array());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_for_near_rotations_gives_the_share_of_the_turn() {
+        let axis = DVec3::new(2.0, -3.0, 6.0) / 7.0;
+        let from = DQuat::from_rotation_x(0.7);
+        let turned = |angle: f64| from * DQuat::from_axis_angle(axis, angle);
+
+        for (angle, u) in [(0.0, 0.5), (0.01, 0.25), (0.28, 0.4), (2.0, 0.9)] {
+            for to in [turned(angle), -turned(angle)] {
+                assert!(angle_between(slerp(from, to, u), turned(angle * u)) < 1e-11);
+            }
+        }
     }
 }

@@ -8,6 +8,8 @@ pub const SNAP: f64 = 1e-10;
 const SHORTEST_HANDLE: f64 = 1e-5;
 /// Each halving finds one more bit of a Bezier's parameter.
 const HALVINGS: usize = 44;
+/// If Newton's method has not settled by then, halving takes over.
+const NEWTON_STEPS: usize = 8;
 
 /// The coefficients of u, u² and u³.
 type Cubic = [f64; 3];
@@ -78,20 +80,37 @@ impl Span {
             Self::Step => 0.0,
             Self::Cubic(value) => evaluate(value, u),
             Self::Bezier { .. } if u == 0.0 => 0.0,
-            Self::Bezier { time, value } => {
-                let (mut parameter, mut step) = (0.0, 0.5);
-                for _ in 0..HALVINGS {
-                    parameter += if evaluate(time, parameter + step) <= u {
-                        step
-                    } else {
-                        0.0
-                    };
-                    step *= 0.5;
-                }
-                evaluate(value, parameter)
+            Self::Bezier { time, value } => evaluate(value, parameter_at(time, u)),
+        }
+    }
+}
+
+/// The parameter of a Bezier at which its cubic of `time` reaches `u`.
+fn parameter_at(time: Cubic, u: f64) -> f64 {
+    let [a, b, c] = time;
+    let slope = |parameter: f64| a + parameter * (2.0 * b + 3.0 * c * parameter);
+
+    // Handles that point forward and stay within the span keep time running forward. There is
+    // then one answer, and Newton's method mostly finds it in a few steps.
+    let handles = [slope(0.0), slope(1.0)];
+    if handles.iter().all(|handle| (0.0..=3.0).contains(handle)) {
+        let mut parameter = u;
+        for _ in 0..NEWTON_STEPS {
+            let step = (evaluate(time, parameter) - u) / slope(parameter);
+            parameter = (parameter - step).clamp(0.0, 1.0);
+            if step.abs() < 1e-13 {
+                return parameter;
             }
         }
     }
+
+    let (mut parameter, mut step) = (0.0, 0.5);
+    for _ in 0..HALVINGS {
+        let is_reached = evaluate(time, parameter + step) <= u;
+        parameter += if is_reached { step } else { 0.0 };
+        step *= 0.5;
+    }
+    parameter
 }
 
 #[inline]

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, DAffine3, Vec3};
 use rightwave_model::{Code, Id, Influences};
 use rightwave_parse::mdd::PointCache;
 
@@ -19,7 +19,7 @@ use crate::image::Images;
 use crate::instance::{Instance, Instances};
 use crate::layout::{ObjectFile, ObjectLayer};
 use crate::mesh::{self, Deformed, Geometry, Level, SmoothingRule, Subdivision};
-use crate::motion::{Curve, Fitter, Keys, Poser, Timeline};
+use crate::motion::{Curve, Fitter, Keys, Timeline};
 use crate::options::Settings;
 use crate::reporter::Reporter;
 use crate::texcoord;
@@ -378,11 +378,10 @@ impl<'a, 'b> Shaper<'a, 'b> {
         }
 
         let count = (ERROR_EFFORT / (point_count * skeleton.bones.len()).max(1)).clamp(8, 1000);
-        let pose = |time: f64| {
-            let matrices = skeleton.joint_matrices(&mut Poser::new(self.instances.rig), time);
-            matrices.iter().map(|matrix| matrix.as_affine3a()).collect()
-        };
-        let mut poses: Vec<_> = self.timeline.spread(count).into_iter().map(pose).collect();
+        let times = self.timeline.spread(count).into_iter();
+        let in_singles = |pose: Vec<DAffine3>| pose.iter().map(DAffine3::as_affine3a).collect();
+        let poses = skeleton.poses(self.instances.rig, times);
+        let mut poses: Vec<_> = poses.map(in_singles).collect();
         poses.dedup();
         poses
     }
