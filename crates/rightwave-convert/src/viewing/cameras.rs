@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::motion::{Fitter, Keys, Poser, Rig, RigItem};
 use crate::reporter::Reporter;
 
+/// The near plane is this many times nearer than any point that was looked at.
+const NEAR_MARGIN: f64 = 20.0;
+
 struct ClipPlanes {
     near: f64,
     far: f64,
@@ -62,25 +65,27 @@ pub fn add(
 }
 
 fn clip_planes(camera: Id<RigItem>, view: &View, stride: usize, poser: &mut Poser) -> ClipPlanes {
-    let (mut nearest, mut farthest) = (f64::MAX, 0.0f64);
+    let mut eyes = Vec::new();
+    let mut farthest: f64 = 0.0;
     for moment in &view.moments {
         let eye = poser.world(camera, moment.time).translation;
-        farthest = moment
-            .corners
-            .iter()
-            .map(|corner| corner.distance(eye))
-            .fold(farthest, f64::max);
-        nearest = nearest.min(moment.distance_from(eye, stride));
+        let distances = moment.corners.iter().map(|corner| corner.distance(eye));
+        farthest = distances.fold(farthest, f64::max);
+        eyes.push(eye);
     }
 
-    // The margins are wide, because only a few moments and points were looked at.
+    // The margins are wide, because only a few moments and points are looked at.
     let far = if (1e-6..1e18).contains(&farthest) {
         2.0 * farthest
     } else {
         1000.0
     };
+    let mut nearest = far * 1e-3 * NEAR_MARGIN;
+    for (moment, eye) in view.moments.iter().zip(eyes) {
+        nearest = moment.distance_from(eye, stride, nearest);
+    }
     ClipPlanes {
-        near: (nearest / 20.0).clamp(far * 1e-6, far * 1e-3),
+        near: (nearest / NEAR_MARGIN).max(far * 1e-6),
         far,
     }
 }

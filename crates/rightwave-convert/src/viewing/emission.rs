@@ -54,14 +54,21 @@ impl Emission {
 
     pub fn at(&self, time: f64) -> Output {
         let output = self.steady.unwrap_or_else(|| self.at_full_intensity(time));
-        let intensity = self
-            .intensity
-            .at(time)
-            .clamp(-STRONGEST_INTENSITY, STRONGEST_INTENSITY);
         Output {
-            intensity: output.intensity * intensity,
+            intensity: self.intensity_at(time),
             ..output
         }
+    }
+
+    /// The intensity alone, which spares decoding a colour that changes.
+    #[inline]
+    pub fn intensity_at(&self, time: f64) -> f64 {
+        let excess = match self.steady {
+            Some(steady) => steady.intensity,
+            None => color_at(&self.color, time).max_element().max(1.0).into(),
+        };
+        let stored = self.intensity.at(time);
+        excess * stored.clamp(-STRONGEST_INTENSITY, STRONGEST_INTENSITY)
     }
 
     fn at_full_intensity(&self, time: f64) -> Output {

@@ -5,7 +5,7 @@
 //! the free strengths are chosen to make the difference in apparent brightness small.
 
 use glam::{DVec3, Vec3};
-use rightwave_model::{Environment, Falloff};
+use rightwave_model::{Environment, Falloff, LightKind};
 
 use super::light_source::LightSource;
 use super::surface_points::Response;
@@ -53,6 +53,14 @@ pub fn fit(
     view: &View,
     poser: &mut Poser,
 ) -> Fit {
+    if are_gentle_suns(sources, view) {
+        return Fit {
+            units: vec![1.0; sources.len()],
+            fill: None,
+            exposure: 1.0,
+        };
+    }
+
     let Samples {
         classic,
         responses,
@@ -92,6 +100,18 @@ pub fn fit(
     }
 }
 
+/// Whether all lights are parallel, and too weak to burn out any point. They need no fitting then.
+fn are_gentle_suns(sources: &[LightSource], view: &View) -> bool {
+    let is_gentle = |time: f64| {
+        let outputs = sources.iter().map(|source| source.emission.at(time));
+        let levels = outputs.map(|output| (output.brightness * output.intensity).max(0.0));
+        levels.sum::<f64>() < BRIGHTEST_MEDIAN.into()
+    };
+    let mut kinds = sources.iter().map(|source| source.kind);
+    kinds.all(|kind| kind == LightKind::Directional)
+        && view.moments.iter().all(|moment| is_gentle(moment.time))
+}
+
 /// One of glTF's lights, as it falls on the points.
 #[derive(Clone)]
 struct Term {
@@ -128,22 +148,21 @@ impl Samples {
         let mut guesses = vec![Guess::default(); sources.len()];
 
         for moment in &view.moments {
-            let points = moment
-                .seen
-                .iter()
-                .step_by(moment.seen.len() / per_moment + 1);
+            let seen = moment.seen();
+            let points = seen.iter().step_by(seen.len() / per_moment + 1);
             let first = classic.len();
             classic.resize(first + points.len(), 0.0);
             responses.extend(points.clone().filter_map(|point| point.response));
 
             for (index, source) in sources.iter().enumerate() {
                 let world = poser.world(source.item, moment.time);
+                let incidence_at = source.incidence(&world);
                 let output = source.emission.at(moment.time);
                 let linear = f64::from(output.color.max_element()) * output.intensity.max(0.0);
 
                 for (point, sum) in points.clone().zip(&mut classic[first..]) {
                     let offset = point.position - world.translation;
-                    let incidence = source.incidence(&world, offset, point.normal);
+                    let incidence = incidence_at(offset, point.normal);
                     let left = source.attenuation(offset.length());
 
                     *sum +=

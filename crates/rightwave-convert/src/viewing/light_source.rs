@@ -119,23 +119,29 @@ impl LightSource {
         }
     }
 
-    /// Returns the share of the light that a surface with `normal` catches, at `offset` from the
-    /// light. `world` places the light, which shines along its +Z axis.
-    pub fn incidence(&self, world: &DAffine3, offset: DVec3, normal: DVec3) -> f64 {
+    /// Returns a function from a surface's offset from the light, and its normal, to the share of
+    /// the light that it catches. `world` places the light, which shines along its +Z axis.
+    pub fn incidence(&self, world: &DAffine3) -> impl Fn(DVec3, DVec3) -> f64 {
         let axis = world.matrix3.z_axis.normalize_or(DVec3::Z);
-        if self.kind == LightKind::Directional {
-            return (-normal.dot(axis)).max(0.0);
-        }
-
-        let direction = offset.normalize_or_zero();
-        let within_cone = match self.kind {
+        let is_parallel = self.kind == LightKind::Directional;
+        let cone = match self.kind {
             LightKind::Spot { inner, outer } => {
-                let [inner, outer] = [inner, outer].map(|angle| libm::cos(angle.into()));
-                ((direction.dot(axis) - outer) / (inner - outer).max(1e-9)).clamp(0.0, 1.0)
+                Some([inner, outer].map(|angle| libm::cos(angle.into())))
             }
-            LightKind::Directional | LightKind::Point => 1.0,
+            LightKind::Directional | LightKind::Point => None,
         };
-        within_cone * (-normal.dot(direction)).max(0.0)
+
+        move |offset: DVec3, normal: DVec3| {
+            if is_parallel {
+                return (-normal.dot(axis)).max(0.0);
+            }
+
+            let direction = offset.normalize_or_zero();
+            let within_cone = cone.map_or(1.0, |[inner, outer]| {
+                ((direction.dot(axis) - outer) / (inner - outer).max(1e-9)).clamp(0.0, 1.0)
+            });
+            within_cone * (-normal.dot(direction)).max(0.0)
+        }
     }
 }
 

@@ -86,7 +86,7 @@ fn add_light(
     let first = emission.at(fitter.timeline.start());
     let times = fitter.timeline.spread(PEAK_SAMPLES).into_iter();
     let peak = times
-        .map(|time| emission.at(time).intensity)
+        .map(|time| emission.intensity_at(time))
         .fold(0.0, f64::max);
     let resting = if first.intensity < OFF_SHARE * peak {
         peak
@@ -116,7 +116,7 @@ fn add_light(
     Keys::animate(color, Target::LightColor(light), scene);
 
     let curves = emission.color.iter().chain([&emission.intensity]);
-    let intensity = fitter.fit_curves(curves, |time| [physical(emission.at(time).intensity)])?;
+    let intensity = fitter.fit_curves(curves, |time| [physical(emission.intensity_at(time))])?;
     Keys::animate(intensity, Target::LightIntensity(light), scene);
 
     Ok(light)

@@ -1,6 +1,6 @@
 //! Points that are spread over a mesh, and stand in for its surface.
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3, Vec3A};
 use rightwave_model::{Id, Material, Mesh, Scene};
 
 use crate::extent::Bounds;
@@ -30,7 +30,7 @@ impl Response {
     }
 }
 
-/// A point on a surface.
+/// A point on a surface, in the world.
 #[derive(Clone, Copy)]
 pub struct SurfacePoint {
     pub position: DVec3,
@@ -40,16 +40,27 @@ pub struct SurfacePoint {
 }
 
 impl SurfacePoint {
-    pub fn placed(&self, world: &DAffine3) -> Self {
-        Self {
-            position: world.transform_point3(self.position),
-            normal: world.transform_vector3(self.normal).normalize_or_zero(),
-            response: self.response,
-        }
-    }
-
     pub fn takes_light(&self) -> bool {
         self.response.is_some() && self.normal != DVec3::ZERO && is_sane(&self.position)
+    }
+}
+
+/// A point on a mesh, in the mesh's own space. There are many, so it is kept small.
+#[derive(Clone, Copy)]
+pub struct MeshPoint {
+    pub position: Vec3,
+    normal: Vec3,
+    pub response: Option<Response>,
+}
+
+impl MeshPoint {
+    pub fn placed(&self, world: &DAffine3) -> SurfacePoint {
+        let normal = world.transform_vector3(self.normal.as_dvec3());
+        SurfacePoint {
+            position: world.transform_point3(self.position.as_dvec3()),
+            normal: normal.normalize_or_zero(),
+            response: self.response,
+        }
     }
 }
 
@@ -61,79 +72,108 @@ pub fn is_sane(point: &DVec3) -> bool {
 /// The points on one mesh, in its own space.
 pub struct MeshPoints {
     pub bounds: Bounds,
-    pub points: Vec<SurfacePoint>,
+    pub points: Vec<MeshPoint>,
 }
 
 impl MeshPoints {
     /// Spreads about `count` points over a mesh, by area.
     pub fn new(scene: &Scene, mesh: Id<Mesh>, count: usize) -> Self {
-        let triangles = triangles(scene, &scene.meshes[mesh]);
-        let spacing = triangles.iter().map(|triangle| triangle.area).sum::<f64>() / count as f64;
+        let mesh = &scene.meshes[mesh];
+        let mut areas = Vec::new();
+        for_some_triangles(scene, mesh, |triangle| areas.push(triangle.area()));
+        let spacing = areas.iter().sum::<f64>() / count as f64;
 
-        let mut points = Vec::new();
-        let mut covered = 0.0;
-        for triangle in triangles {
-            covered += triangle.area;
-            while (points.len() as f64 + 0.5) * spacing < covered {
-                points.push(triangle.point(points.len()));
+        let mut points = Vec::with_capacity(count);
+        let (mut areas, mut covered) = (areas.into_iter(), 0.0);
+        for_some_triangles(scene, mesh, |triangle| {
+            covered += areas.next().unwrap_or_default();
+            let is_due = |count: usize| (count as f64 + 0.5) * spacing < covered;
+            if is_due(points.len()) {
+                let corners = triangle.corners();
+                let normal = cross(corners).normalize_or_zero().as_vec3();
+                while is_due(points.len()) {
+                    points.push(MeshPoint {
+                        position: point_within(corners, points.len()).as_vec3(),
+                        normal,
+                        response: triangle.response,
+                    });
+                }
             }
-        }
+        });
 
-        let primitives = scene.meshes[mesh].primitives.iter();
-        let positions = primitives.flat_map(|primitive| &scene.shapes[primitive.shape].positions);
         Self {
-            bounds: Bounds::around(positions.map(|&position| Vec3::from(position).as_dvec3())),
+            bounds: bounds(scene, mesh),
             points,
         }
     }
 }
 
-struct Triangle {
-    corner: DVec3,
-    edges: [DVec3; 2],
-    /// Twice the area of all the triangles that this one stands for.
-    area: f64,
+fn bounds(scene: &Scene, mesh: &Mesh) -> Bounds {
+    let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
+    for primitive in &mesh.primitives {
+        for &position in &scene.shapes[primitive.shape].positions {
+            (low, high) = (low.min(position.into()), high.max(position.into()));
+        }
+    }
+
+    let corners = [low, high].into_iter().filter(|_| low.x <= high.x);
+    Bounds::around(corners.map(|corner| corner.as_dvec3()))
+}
+
+struct Triangle<'a> {
+    positions: &'a [[f32; 3]],
+    vertices: &'a [u32; 3],
+    /// The number of triangles that this one stands for.
+    stride: usize,
     response: Option<Response>,
 }
 
-impl Triangle {
-    /// Returns one of a sequence of points that fills the triangle evenly.
-    fn point(&self, index: usize) -> SurfacePoint {
-        // Folding a square along its diagonal gives a triangle.
-        let [u, v] = STEPS.map(|step| (index as f64 * step + 0.5).fract());
-        let [u, v] = if u + v > 1.0 {
-            [1.0 - u, 1.0 - v]
-        } else {
-            [u, v]
-        };
+impl Triangle<'_> {
+    fn corners(&self) -> [DVec3; 3] {
+        let corner = |at: usize| Vec3::from(self.positions[self.vertices[at] as usize]).as_dvec3();
+        [corner(0), corner(1), corner(2)]
+    }
 
-        let [along, across] = self.edges;
-        SurfacePoint {
-            position: self.corner + along * u + across * v,
-            normal: along.cross(across),
-            response: self.response,
-        }
+    /// Twice the area of all the triangles that this one stands for.
+    fn area(&self) -> f64 {
+        cross(self.corners()).length() * self.stride as f64
     }
 }
 
-fn triangles(scene: &Scene, mesh: &Mesh) -> Vec<Triangle> {
-    let mut triangles = Vec::new();
+fn cross([a, b, c]: [DVec3; 3]) -> DVec3 {
+    (b - a).cross(c - a)
+}
+
+/// Returns one of a sequence of points that fills a triangle evenly.
+fn point_within([a, b, c]: [DVec3; 3], index: usize) -> DVec3 {
+    // A cast drops the fraction without a call into the maths library.
+    let fraction = |value: f64| value - f64::from(value as u32);
+    let [u, v] = STEPS.map(|step| fraction(index as f64 * step + 0.5));
+
+    // Folding a square along its diagonal gives a triangle.
+    let [u, v] = if u + v > 1.0 {
+        [1.0 - u, 1.0 - v]
+    } else {
+        [u, v]
+    };
+    a + (b - a) * u + (c - a) * v
+}
+
+/// Visits an even choice of a mesh's triangles.
+fn for_some_triangles(scene: &Scene, mesh: &Mesh, mut visit: impl FnMut(Triangle)) {
     for primitive in &mesh.primitives {
         let shape = &scene.shapes[primitive.shape];
         let response = Response::of(&scene.materials[primitive.material]);
 
         let stride = shape.triangle_count() / MOST_TRIANGLES + 1;
         let all = &shape.indices.as_chunks::<3>().0[..shape.triangle_count()];
-        triangles.extend(all.iter().step_by(stride).map(|corners| {
-            let [a, b, c] =
-                corners.map(|vertex| Vec3::from(shape.positions[vertex as usize]).as_dvec3());
-            Triangle {
-                corner: a,
-                edges: [b - a, c - a],
-                area: (b - a).cross(c - a).length() * stride as f64,
+        for vertices in all.iter().step_by(stride) {
+            visit(Triangle {
+                positions: &shape.positions,
+                vertices,
+                stride,
                 response,
-            }
-        }));
+            });
+        }
     }
-    triangles
 }

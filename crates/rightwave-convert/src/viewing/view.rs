@@ -1,14 +1,15 @@
 //! A coarse picture of where a scene's surfaces are, to fit clip planes and lights to.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3A};
 use rightwave_model::Scene;
 use rightwave_parse::scene::ItemKind;
 
 use super::lens::Lens;
-use super::surface_points::{MeshPoints, SurfacePoint, is_sane};
+use super::surface_points::{MeshPoint, MeshPoints, SurfacePoint, is_sane};
 use crate::assembly::DrawnMesh;
 use crate::extent::Bounds;
 use crate::motion::{Poser, Rig, Timeline};
@@ -35,8 +36,11 @@ pub struct Moment {
     pub corners: Vec<DVec3>,
     /// Where the first camera is.
     pub camera: Option<DAffine3>,
-    /// The points on lit surfaces that the first camera sees, or an even choice if it sees none.
-    pub seen: Vec<SurfacePoint>,
+    /// From the world to that camera's picture. The first two coordinates, divided by the third,
+    /// count cells from its corner.
+    to_picture: Option<DAffine3>,
+    /// Moments that look alike share this.
+    seen: Rc<OnceCell<Vec<SurfacePoint>>>,
     meshes: Vec<PlacedMesh>,
 }
 
@@ -74,9 +78,14 @@ impl View {
                 .map(|(id, lens)| (poser.world(*id, time), lens));
             Moment::new(time, meshes, camera)
         };
-        Self {
-            moments: timeline.spread(MOMENTS).into_iter().map(moment).collect(),
+        let mut moments: Vec<Moment> = timeline.spread(MOMENTS).into_iter().map(moment).collect();
+
+        for later in 1..moments.len() {
+            if moments[later].looks_like(&moments[later - 1]) {
+                moments[later].seen = Rc::clone(&moments[later - 1].seen);
+            }
         }
+        Self { moments }
     }
 }
 
@@ -88,8 +97,15 @@ impl Moment {
         });
         let bounds = Bounds::around(corners.filter(is_sane));
 
-        let seen = camera.map(|(world, lens)| seen_by(world, lens, time, &meshes));
-        let seen = seen.filter(|seen| !seen.is_empty());
+        let to_picture = camera.map(|(world, lens)| {
+            let (zoom, half) = (lens.zoom(time), CELLS as f64 / 2.0);
+            let projection = DMat3::from_cols(
+                DVec3::X * half * zoom / lens.aspect,
+                DVec3::Y * half * zoom,
+                DVec3::new(half, half, 1.0),
+            );
+            DAffine3::from_mat3(projection) * world.inverse()
+        });
 
         Self {
             time,
@@ -99,19 +115,43 @@ impl Moment {
                 bounds.corners().to_vec()
             },
             camera: camera.map(|(world, _)| world),
-            seen: seen.unwrap_or_else(|| even_choice(&meshes)),
+            to_picture,
+            seen: Rc::default(),
             meshes,
         }
     }
 
-    /// Returns how near the surfaces come to `eye`, judged by every `stride`th point on them.
-    pub fn distance_from(&self, eye: DVec3, stride: usize) -> f64 {
-        let mut least = f64::MAX;
+    fn looks_like(&self, other: &Self) -> bool {
+        let mut pairs = self.meshes.iter().zip(&other.meshes);
+        self.to_picture == other.to_picture && pairs.all(|(own, other)| own.world == other.world)
+    }
+
+    /// The points on lit surfaces that the first camera sees, or an even choice if it sees none.
+    pub fn seen(&self) -> &[SurfacePoint] {
+        self.seen.get_or_init(|| {
+            let camera = self.camera.zip(self.to_picture);
+            camera
+                .map(|(world, to_picture)| seen_by(world.translation, to_picture, &self.meshes))
+                .filter(|seen| !seen.is_empty())
+                .unwrap_or_else(|| even_choice(&self.meshes))
+        })
+    }
+
+    /// Returns how near the surfaces come to `eye`, judged by every `stride`th point on them, or
+    /// `limit` if that is less.
+    pub fn distance_from(&self, eye: DVec3, stride: usize, limit: f64) -> f64 {
+        let mut least = limit * limit;
         let mut skip = 0;
         for PlacedMesh { world, mesh } in &self.meshes {
-            for point in mesh.points.iter().skip(skip).step_by(stride) {
-                let squared = world.transform_point3(point.position).distance_squared(eye);
-                least = if squared < least { squared } else { least };
+            let corners = mesh.bounds.corners().into_iter();
+            let Bounds { low, high } = Bounds::around(corners.map(|at| world.transform_point3(at)));
+
+            if eye.max(low).min(high).distance_squared(eye) < least {
+                for point in mesh.points.iter().skip(skip).step_by(stride) {
+                    let position = world.transform_point3(point.position.as_dvec3());
+                    let squared = position.distance_squared(eye);
+                    least = if squared < least { squared } else { least };
+                }
             }
 
             // The stride runs on from one mesh into the next.
@@ -124,42 +164,30 @@ impl Moment {
 /// The nearest point so far in one cell of the picture.
 #[derive(Clone, Copy)]
 struct Nearest<'a> {
-    depth: f64,
-    point: &'a SurfacePoint,
+    point: &'a MeshPoint,
     world: &'a DAffine3,
 }
 
-/// Returns the lit points that a camera sees.
-fn seen_by(camera: DAffine3, lens: &Lens, time: f64, meshes: &[PlacedMesh]) -> Vec<SurfacePoint> {
-    // The first two coordinates, divided by the third, count cells from the picture's corner.
-    let (zoom, half) = (lens.zoom(time), CELLS as f64 / 2.0);
-    let projection = DMat3::from_cols(
-        DVec3::X * half * zoom / lens.aspect,
-        DVec3::Y * half * zoom,
-        DVec3::new(half, half, 1.0),
-    );
-    let to_picture = DAffine3::from_mat3(projection) * camera.inverse();
-    let picture = 0.0..CELLS as f64;
+/// Returns the lit points that a camera at `eye` sees.
+fn seen_by(eye: DVec3, to_picture: DAffine3, meshes: &[PlacedMesh]) -> Vec<SurfacePoint> {
+    let mut cells: [Option<Nearest>; CELLS * CELLS] = [None; _];
+    let mut depths = [f32::INFINITY; CELLS * CELLS];
 
     // An item that is scaled to nothing hides nothing, and a glow is often clear.
-    let mut cells: [Option<Nearest>; CELLS * CELLS] = [None; _];
     for PlacedMesh { world, mesh } in meshes
         .iter()
         .filter(|placed| placed.world.matrix3 != DMat3::ZERO)
     {
-        let to_picture = to_picture * *world;
+        let to_picture = (to_picture * *world).as_affine3a();
         for point in mesh.points.iter().filter(|point| point.response.is_some()) {
-            let DVec3 { x, y, z: depth } = to_picture.transform_point3(point.position);
-            let (x, y) = (x / depth, y / depth);
+            let projected = to_picture.transform_point3a(point.position.into());
+            let (place, depth) = (projected / projected.z, projected.z);
 
-            if depth > 0.0 && picture.contains(&x) && picture.contains(&y) {
-                let cell = &mut cells[y as usize * CELLS + x as usize];
-                if cell.is_none_or(|nearest| depth < nearest.depth) {
-                    *cell = Some(Nearest {
-                        depth,
-                        point,
-                        world,
-                    });
+            let is_within = place.cmpge(Vec3A::ZERO) & place.cmplt(Vec3A::splat(CELLS as f32));
+            if is_within.all() && depth > 0.0 {
+                let cell = place.y as u8 as usize * CELLS + place.x as u8 as usize;
+                if depth < depths[cell] {
+                    (depths[cell], cells[cell]) = (depth, Some(Nearest { point, world }));
                 }
             }
         }
@@ -167,11 +195,7 @@ fn seen_by(camera: DAffine3, lens: &Lens, time: f64, meshes: &[PlacedMesh]) -> V
 
     // It is the side toward the camera that shows.
     let facing = |point: SurfacePoint| SurfacePoint {
-        normal: point.normal
-            * point
-                .normal
-                .dot(camera.translation - point.position)
-                .signum(),
+        normal: point.normal * point.normal.dot(eye - point.position).signum(),
         ..point
     };
     let nearest = cells
@@ -189,7 +213,7 @@ fn even_choice(meshes: &[PlacedMesh]) -> Vec<SurfacePoint> {
     let all = meshes
         .iter()
         .flat_map(|placed| placed.mesh.points.iter().map(move |point| (point, placed)));
-    let lit = all.filter(|(point, _)| point.takes_light());
+    let lit = all.filter(|(point, _)| point.response.is_some());
 
     let chosen = lit.clone().step_by(lit.count() / UNSEEN_POINTS + 1);
     let placed = chosen.map(|(point, placed)| point.placed(&placed.world));
