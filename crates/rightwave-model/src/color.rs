@@ -24,7 +24,7 @@ pub fn to_display(linear: f32) -> f32 {
 
 /// Adding this to a small number rounds it, and leaves the integer in its low bits. Unlike a cast,
 /// that vectorises.
-const ROUNDER: f32 = (1 << 23) as f32;
+pub const ROUNDER: f32 = (1 << 23) as f32;
 
 /// Clamps a value to 0..1, and returns the nearest byte.
 #[inline]

@@ -1,11 +1,13 @@
 //! A decoded image file.
 
+use std::f32::consts::PI;
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use rightwave_model::Image;
+use rightwave_model::color::{to_bytes, to_linear};
 
 use super::color_key;
 use super::decode::decode;
@@ -37,6 +39,7 @@ pub struct Picture {
     pub original: Option<Arc<Image>>,
     /// The pixels halved once, twice and so on, each made when it is first read.
     reductions: [OnceLock<Pixels>; 14],
+    mean_over_sphere: OnceLock<Vec3>,
 }
 
 impl Picture {
@@ -64,6 +67,7 @@ impl Picture {
             pixels,
             original: None,
             reductions: Default::default(),
+            mean_over_sphere: OnceLock::new(),
         };
         if let Some(file) = portable(file).filter(|_| !is_blank) {
             let image = Image::new(picture.name(), file.format, file.bytes.into_owned());
@@ -83,6 +87,12 @@ impl Picture {
             footprint /= 2.0;
         }
         pixels
+    }
+
+    /// The mean in linear light when it is wrapped round a sphere, as a reflection map is.
+    pub fn mean_over_sphere(&self) -> Vec3 {
+        let mean = || mean_over_sphere(&self.pixels);
+        *self.mean_over_sphere.get_or_init(mean)
     }
 
     /// Returns the name of its file, without the extension.
@@ -117,4 +127,28 @@ fn mean(pixels: &Pixels) -> Vec4 {
     let sum: Vec4 = samples.map(|pixel| pixel.with_w(1.0) * pixel.w).sum();
 
     (sum / sum.w.max(1e-6)).with_w(sum.w / taken)
+}
+
+/// The rows near the poles cover little of a sphere, and count accordingly.
+fn mean_over_sphere(pixels: &Pixels) -> Vec3 {
+    /// The rows and the columns that are looked at.
+    const SAMPLES: u32 = 128;
+
+    let [width, height] = pixels.size;
+    let samples = |side: u32| {
+        let count = side.min(SAMPLES);
+        (0..count).map(move |index| ((index as f32 + 0.5) / count as f32 * side as f32) as usize)
+    };
+    let lights: [f32; 256] = std::array::from_fn(|byte| to_linear(byte as f32 * (1.0 / 255.0)));
+
+    let (mut sum, mut total) = (Vec3::ZERO, 0.0);
+    for y in samples(height) {
+        let weight = libm::sinf(PI * (y as f32 + 0.5) / height as f32);
+        for x in samples(width) {
+            let bytes = to_bytes(pixels.get(y * width as usize + x));
+            sum += Vec3::from([0, 1, 2].map(|part| lights[usize::from(bytes[part])])) * weight;
+            total += weight;
+        }
+    }
+    (sum / total).clamp(Vec3::ZERO, Vec3::ONE)
 }

@@ -1,16 +1,17 @@
-//! Composites images that share a mapping. Their columns and rows map separately, so each is worked
-//! out once, and most rows are read straight from the image.
+//! Composites images that share a mapping, a row at a time.
 
-use glam::{DVec2, UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use rightwave_model::color::to_bytes;
 use rightwave_parse::texture::Wrap;
 
 use super::canvas::Canvas;
+use super::greys::Greys;
 use super::normal_map;
+use super::sampler::Sampler;
 use crate::image::{Picture, Pixels};
 use crate::surface::recipe::{MOST_INPUTS, Recipe};
-use crate::texture::{MappedImage, Row, Stack, StackLayer, Tap};
+use crate::texture::{MappedImage, Row, Stack, StackLayer};
 
 /// The pixels that `recipe` makes of `stacks`, whose mappings lead on from the canvas's UVs.
 pub fn paint(recipe: Recipe, stacks: &[Stack], canvas: &Canvas) -> Pixels {
@@ -21,34 +22,56 @@ pub fn paint(recipe: Recipe, stacks: &[Stack], canvas: &Canvas) -> Pixels {
     let unused = Stack::uniform(0.0);
     let painters: [Painter; MOST_INPUTS] =
         std::array::from_fn(|index| Painter::new(stacks.get(index).unwrap_or(&unused), canvas));
-    let [width, height] = canvas.size.map(|side| side as usize);
-    let channels = recipe.channels();
-
-    let mut bytes = vec![0; width * height * channels];
-    let buffers = || (<[Buffers; MOST_INPUTS]>::default(), vec![Vec4::ZERO; width]);
-    let rows = bytes.par_chunks_mut(width * channels).enumerate();
-    rows.for_each_init(buffers, |(buffers, pixels), (y, out)| {
-        for (painter, buffers) in painters.iter().zip(&mut *buffers) {
-            painter.paint(y, buffers);
-        }
-        recipe.mix(
-            buffers.each_ref().map(|own| own.row.values.as_slice()),
-            pixels,
-        );
-        [pack::<1>, pack::<2>, pack::<3>, pack::<4>][channels - 1](pixels, out);
-    });
-
+    let paint = [paint_in::<1>, paint_in::<2>, paint_in::<3>, paint_in::<4>];
     Pixels {
         size: canvas.size,
-        channels,
-        bytes,
+        channels: recipe.channels(),
+        bytes: paint[recipe.channels() - 1](recipe, &painters, canvas.size),
     }
 }
 
-fn pack<const CHANNELS: usize>(pixels: &[Vec4], out: &mut [u8]) {
-    for (out, &pixel) in out.as_chunks_mut::<CHANNELS>().0.iter_mut().zip(pixels) {
-        out.copy_from_slice(&to_bytes(pixel)[..CHANNELS]);
-    }
+fn paint_in<const CHANNELS: usize>(
+    recipe: Recipe,
+    painters: &[Painter; MOST_INPUTS],
+    size: [u32; 2],
+) -> Vec<u8> {
+    let [width, height] = size.map(|side| side as usize);
+    let samplers = painters.iter().flat_map(Painter::samplers);
+    let Some(greys) = Greys::of(samplers, width * height) else {
+        return mix::<CHANNELS>(recipe, painters, size).into_flattened();
+    };
+
+    let of_table = painters.each_ref().map(|painter| painter.of_table(&greys));
+    let table = mix::<CHANNELS>(recipe, &of_table, greys.table_size());
+    let mut pixels = vec![[0; CHANNELS]; width * height];
+    let rows = pixels.par_chunks_mut(width).enumerate();
+    rows.for_each(|(y, out)| greys.look_up(&table, y, out));
+    pixels.into_flattened()
+}
+
+/// Paints every pixel of a canvas of `size`.
+fn mix<const CHANNELS: usize>(
+    recipe: Recipe,
+    painters: &[Painter; MOST_INPUTS],
+    size: [u32; 2],
+) -> Vec<[u8; CHANNELS]> {
+    let [width, height] = size.map(|side| side as usize);
+    let mut pixels = vec![[0; CHANNELS]; width * height];
+
+    let buffers = || (<[Buffers; MOST_INPUTS]>::default(), vec![Vec4::ZERO; width]);
+    let rows = pixels.par_chunks_mut(width).enumerate();
+    rows.for_each_init(buffers, |(buffers, mixed), (y, out)| {
+        for (painter, buffers) in painters.iter().zip(&mut *buffers) {
+            painter.paint(y, buffers);
+        }
+        let values = buffers.each_ref().map(|own| own.row.values.as_slice());
+        recipe.mix(values, mixed);
+
+        for (out, &pixel) in out.iter_mut().zip(&*mixed) {
+            out.copy_from_slice(&to_bytes(pixel)[..CHANNELS]);
+        }
+    });
+    pixels
 }
 
 fn paint_bump(mut stack: Stack, canvas: &Canvas) -> Pixels {
@@ -62,21 +85,22 @@ fn paint_bump(mut stack: Stack, canvas: &Canvas) -> Pixels {
     stack.weigh_bumps(|layer| Some(steepness(layer.image()?).length() / first.length()));
 
     let painter = Painter::new(&stack, canvas);
-    let mut heights = vec![0.0; size.element_product() as usize];
-    let rows = heights.par_chunks_mut(size.x as usize).rev().enumerate();
-    rows.for_each_init(Buffers::default, |buffers, (y, heights)| {
-        painter.paint(y, buffers);
-        for (height, value) in heights.iter_mut().zip(&buffers.row.values) {
-            *height = value.x;
-        }
-    });
+    let repeats = canvas.wrap.map(|wrap| wrap == Wrap::Repeat);
+    let Some(greys) = Greys::of(painter.samplers(), size.element_product() as usize) else {
+        return normal_map::of_rows(size, first, repeats, |y, buffers, heights| {
+            painter.paint_heights(y, buffers, heights);
+        });
+    };
 
-    normal_map::of_grid(
-        &heights,
-        size,
-        first,
-        canvas.wrap.map(|wrap| wrap == Wrap::Repeat),
-    )
+    let [width, height] = greys.table_size().map(|side| side as usize);
+    let (of_table, mut buffers) = (painter.of_table(&greys), Buffers::default());
+    let mut table = vec![0.0; width * height];
+    for (y, heights) in table.chunks_mut(width).enumerate() {
+        of_table.paint_heights(y, &mut buffers, heights);
+    }
+    normal_map::of_rows(size, first, repeats, |y, (), heights| {
+        greys.look_up(&table, y, heights);
+    })
 }
 
 /// A painted row, and the buffers for painting the next.
@@ -96,7 +120,7 @@ struct Samplers<'a> {
 /// Paints one stack, a row at a time.
 struct Painter<'a> {
     width: usize,
-    base: glam::Vec3,
+    base: Vec3,
     layers: Vec<(&'a StackLayer, Option<Samplers<'a>>)>,
 }
 
@@ -130,6 +154,34 @@ impl<'a> Painter<'a> {
         }
     }
 
+    fn samplers(&self) -> impl Iterator<Item = &Sampler<'a>> {
+        let of_layers = self.layers.iter().flat_map(|(_, samplers)| samplers);
+        of_layers.flat_map(|samplers| samplers.alpha.iter().chain([&samplers.color]))
+    }
+
+    /// The painter of the table that the pixels of this one can be looked up in.
+    fn of_table<'b>(&'b self, greys: &'b Greys) -> Painter<'b> {
+        let stand_ins = |samplers: &Samplers<'a>| Samplers {
+            image: samplers.image,
+            color: greys.stand_in(&samplers.color),
+            alpha: samplers.alpha.as_ref().map(|alpha| greys.stand_in(alpha)),
+        };
+        let layers = self.layers.iter();
+        let layers = layers.map(|(layer, samplers)| (*layer, samplers.as_ref().map(stand_ins)));
+        Painter {
+            width: greys.table_size()[0] as usize,
+            base: self.base,
+            layers: layers.collect(),
+        }
+    }
+
+    fn paint_heights(&self, y: usize, buffers: &mut Buffers, heights: &mut [f32]) {
+        self.paint(y, buffers);
+        for (height, value) in heights.iter_mut().zip(&buffers.row.values) {
+            *height = value.x;
+        }
+    }
+
     /// Paints row `y` from the top. `buffers` must be new, or last used by this painter.
     fn paint(&self, y: usize, Buffers { row, alpha }: &mut Buffers) {
         if self.layers.is_empty() {
@@ -151,90 +203,6 @@ impl<'a> Painter<'a> {
                 layer.paint_anywhere(&row.values, &mut row.paint);
             }
             layer.apply(row);
-        }
-    }
-}
-
-/// Reads a picture at the pixels of a canvas.
-struct Sampler<'a> {
-    pixels: &'a Pixels,
-    /// For columns and for rows; `None` outside an image that resets.
-    taps: [Vec<Option<Tap>>; 2],
-    /// Whether the picture's columns are the canvas's, as they nearly always are.
-    is_aligned: bool,
-}
-
-impl<'a> Sampler<'a> {
-    fn new(picture: &'a Picture, image: &MappedImage, canvas: &Canvas) -> Self {
-        let [own, target] =
-            [picture.pixels.size, canvas.size].map(|size| UVec2::from(size).as_dvec2());
-        let footprint = own * image.mapping.scale.abs() / target;
-        let pixels = picture.reduced(footprint.element_product().sqrt() as f32);
-
-        let taps = [0, 1].map(|axis| {
-            // Rows count from the top, and v from the bottom.
-            let flip = |value: f64| if axis == 1 { 1.0 - value } else { value };
-            let (count, wrap) = (canvas.size[axis], image.wrap[axis]);
-            let tap = |index: u32| {
-                let on_canvas = flip((f64::from(index) + 0.5) / f64::from(count));
-                let place = flip(image.mapping.apply(DVec2::splat(on_canvas))[axis]);
-
-                let is_border =
-                    canvas.wrap[axis] == Wrap::Reset && (index == 0 || index + 1 == count);
-                let is_outside = wrap == Wrap::Reset && !(0.0..=1.0).contains(&place);
-                (!is_border && !is_outside)
-                    .then(|| Tap::new(place, pixels.size[axis], wrap, image.smooth))
-            };
-            (0..count).map(tap).collect::<Vec<_>>()
-        });
-
-        let is_own = |(tap, x): (&Option<Tap>, u32)| {
-            tap.is_some_and(|tap| tap.pixels[0] == x && tap.second_share == 0.0)
-        };
-        Self {
-            pixels,
-            is_aligned: taps[0].iter().zip(0..).all(is_own),
-            taps,
-        }
-    }
-
-    /// Fills the part of `out` that the image reaches.
-    fn sample_row(&self, y: usize, out: &mut [Vec4]) {
-        let Some(row) = self.taps[1][y] else { return };
-        let [upper, lower] = row
-            .pixels
-            .map(|line| line as usize * self.pixels.size[0] as usize);
-        if self.is_aligned && row.second_share == 0.0 {
-            return self.pixels.read(upper, out);
-        }
-
-        for (out, column) in out.iter_mut().zip(&self.taps[0]) {
-            let Some(column) = column else { continue };
-            let along = |start: usize| {
-                let at = |tap: usize| self.pixels.get(start + column.pixels[tap] as usize);
-                if column.second_share == 0.0 {
-                    at(0)
-                } else {
-                    at(0).lerp(at(1), column.second_share)
-                }
-            };
-            *out = if row.second_share == 0.0 {
-                along(upper)
-            } else {
-                along(upper).lerp(along(lower), row.second_share)
-            };
-        }
-    }
-
-    /// Makes `paint` clear where the image does not reach.
-    fn clear_outside(&self, y: usize, paint: &mut [Vec4]) {
-        if self.taps[1][y].is_none() {
-            paint.fill(Vec4::ZERO);
-        } else if !self.is_aligned {
-            let columns = paint.iter_mut().zip(&self.taps[0]);
-            for (paint, _) in columns.filter(|(_, tap)| tap.is_none()) {
-                *paint = Vec4::ZERO;
-            }
         }
     }
 }

@@ -152,7 +152,9 @@ pub fn paint_tile(recipe: Recipe, stacks: &[Stack], tile: &Tile) -> Pixels {
         write(out.iter_mut(), inputs.heights(&spots, scratch));
     });
 
-    normal_map::of_grid(&heights, tile.size, height_unit / step, [true; 2])
+    normal_map::of_rows(tile.size, height_unit / step, [true; 2], |y, (), row| {
+        row.copy_from_slice(&heights[(height - 1 - y) * width..][..width]);
+    })
 }
 
 fn write<'a, T: 'a>(places: impl Iterator<Item = &'a mut T>, values: impl Iterator<Item = T>) {

@@ -4,8 +4,6 @@
 //! tints what it mirrors by its base colour, so it serves only where that is right. Any other
 //! mirror is a non-metal whose `specularColorFactor` is raised above 1.
 
-use std::f32::consts::PI;
-
 use glam::Vec3;
 use rightwave_model::color::to_linear;
 use rightwave_model::{Code, TextureSlot};
@@ -14,7 +12,6 @@ use rightwave_parse::object::Channel;
 use super::channels::Channels;
 use super::draft::{Draft, linear_mean};
 use super::fresnel::Grazing;
-use crate::image::Pixels;
 use crate::surface::node_kinds::Shading;
 use crate::surface::recipe::{self, Recipe};
 use crate::texture::Stack;
@@ -25,8 +22,6 @@ const MIRROR_ROUGHNESS: f32 = 0.05;
 const NEUTRAL_GLOSSINESS: f32 = f32::MIN;
 /// Diffuse light that is less than this share of the reflection does not show beside it.
 const FAINTEST_SCATTER: f32 = 0.05;
-/// The rows and the columns at which a reflection map is sampled for its mean.
-const MAP_SAMPLES: u32 = 128;
 
 /// The image that a surface mirrors in place of its surroundings.
 pub struct ReflectionMap {
@@ -57,7 +52,7 @@ impl ReflectionMap {
             name: picture
                 .as_ref()
                 .map(|picture| picture.key.file_name.to_string_lossy().into()),
-            color: picture.map_or(Vec3::ONE, |picture| mean_over_sphere(&picture.pixels)),
+            color: picture.map_or(Vec3::ONE, |picture| picture.mean_over_sphere()),
         }
     }
 
@@ -73,26 +68,6 @@ impl ReflectionMap {
             draft.remark(Code::ShadingApproximated, message);
         }
     }
-}
-
-/// The mean in linear light of an image that is wrapped round a sphere, where the rows near the
-/// poles cover little.
-fn mean_over_sphere(pixels: &Pixels) -> Vec3 {
-    let [width, height] = pixels.size;
-    let samples = |side: u32| {
-        let count = side.min(MAP_SAMPLES);
-        (0..count).map(move |index| ((index as f32 + 0.5) / count as f32 * side as f32) as usize)
-    };
-
-    let (mut sum, mut total) = (Vec3::ZERO, 0.0);
-    for y in samples(height) {
-        let weight = libm::sinf(PI * (y as f32 + 0.5) / height as f32);
-        for x in samples(width) {
-            sum += pixels.get(y * width as usize + x).truncate().map(to_linear) * weight;
-            total += weight;
-        }
-    }
-    (sum / total).clamp(Vec3::ZERO, Vec3::ONE)
 }
 
 /// How a surface's reflection is written.
