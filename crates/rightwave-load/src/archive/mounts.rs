@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use encoding_rs::Encoding;
 use rightwave_parse::{ArchiveFormat, Foreign, Kind, SNIFF_LENGTH, sniff};
@@ -38,6 +38,8 @@ pub struct MountedTree<'a> {
     /// One for each outermost archive.
     allowances: Vec<Allowance>,
     recent: RecentArchives,
+    /// What the base tree has answered. On disk, each name in a path costs a system call.
+    real_paths: Mutex<HashMap<OsString, PathBuf>>,
 }
 
 struct Mount {
@@ -74,6 +76,7 @@ impl<'a> MountedTree<'a> {
             names: HashSet::new(),
             allowances: Vec::new(),
             recent: RecentArchives::new(threads),
+            real_paths: Mutex::default(),
         }
     }
 
@@ -195,6 +198,22 @@ impl<'a> MountedTree<'a> {
         })
     }
 
+    /// The real path of a file or folder of the base tree.
+    fn real_in_base(&self, path: &Path) -> io::Result<PathBuf> {
+        let known = || {
+            self.real_paths
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if let Some(real) = known().get(path.as_os_str()) {
+            return Ok(real.clone());
+        }
+
+        let real = self.base.real_path(&self.in_base(path)?)?;
+        known().insert(path.into(), real.clone());
+        Ok(real)
+    }
+
     /// The innermost mounted archive that `path` leads into.
     fn locate(&self, path: &Path) -> Option<Inside<'_>> {
         if self.mounts.is_empty() {
@@ -207,7 +226,7 @@ impl<'a> MountedTree<'a> {
             let component = rest.next()?;
             outer.push(component);
             if self.names.contains(component.as_os_str())
-                && let Ok(real) = self.base.real_path(&self.in_base(&outer).ok()?)
+                && let Ok(real) = self.real_in_base(&outer)
                 && self.mounts.contains_key(&real)
             {
                 break real;
@@ -310,7 +329,7 @@ impl FileTree for MountedTree<'_> {
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
         match self.locate(path) {
             Some(Inside { mount, path }) => Ok(mount.real.iter().chain(&path).collect()),
-            None => self.base.real_path(&self.in_base(path)?),
+            None => self.real_in_base(path),
         }
     }
 
@@ -324,6 +343,14 @@ impl FileTree for MountedTree<'_> {
             let file = self.unpack(mount, &path, u64::MAX).ok()?;
             file.in_memory().map(xxh3_64)
         })
+    }
+
+    /// An entry has none, since reading it out of turn can mean unpacking its archive twice.
+    fn stored_length(&self, path: &Path) -> Option<u64> {
+        match self.locate(path) {
+            Some(_) => None,
+            None => self.base.stored_length(&self.in_base(path).ok()?),
+        }
     }
 
     fn is_crowded(&self, real: &Path) -> bool {

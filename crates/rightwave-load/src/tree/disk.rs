@@ -77,6 +77,10 @@ impl FileTree for Disk {
         Some(hasher.finish())
     }
 
+    fn stored_length(&self, path: &Path) -> Option<u64> {
+        Some(fs::metadata(literal_path(path)).ok()?.len())
+    }
+
     fn is_crowded(&self, real: &Path) -> bool {
         // A CD or a share can hold one project, so the root of a volume is not crowded as such.
         (real.parent().is_none() && !is_volume_root(real))

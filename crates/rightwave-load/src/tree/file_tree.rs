@@ -93,6 +93,12 @@ pub trait FileTree: Sync {
         None
     }
 
+    /// The length of a file that is as quick to read out of turn. A batch starts the largest first.
+    #[doc(hidden)]
+    fn stored_length(&self, _path: &Path) -> Option<u64> {
+        None
+    }
+
     /// Whether the folder at a real path holds everything, and so belongs to no project.
     #[doc(hidden)]
     fn is_crowded(&self, _real: &Path) -> bool {

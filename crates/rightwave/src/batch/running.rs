@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use rightwave_load::{FileTree, parent_of};
 
 use super::plan::Plan;
+use super::schedule::Schedule;
 use super::spec::Batch;
 use crate::disk::{convert, staged};
 use crate::error::Error;
@@ -68,7 +69,7 @@ impl Batch {
         };
         plan.failures.iter().for_each(announce);
 
-        let report = plan.report(self.share_out(&plan.tasks, |task| {
+        let report = plan.report(self.share_out(&plan, |task| {
             let file = convert::convert_task(&plan.run, task);
             if !self.options.cancel.is_cancelled() {
                 announce(&file);
@@ -91,8 +92,7 @@ impl Batch {
     /// [`Error::InvalidOption`] if the options make no sense, and [`Error::Cancelled`].
     pub fn run_in_memory(&self, tree: &dyn FileTree) -> Result<BatchConversion, Error> {
         let plan = self.plan(tree)?;
-        let conversions =
-            self.share_out(&plan.tasks, |task| memory::convert_task(&plan.run, task))?;
+        let conversions = self.share_out(&plan, |task| memory::convert_task(&plan.run, task))?;
 
         let mut reports = Vec::new();
         let mut files = Vec::new();
@@ -125,31 +125,31 @@ impl Batch {
     /// Does the `work` of every task, and returns the results in the same order.
     fn share_out<T: Send + Sync>(
         &self,
-        tasks: &[Task],
+        plan: &Plan,
         work: impl Fn(&Task) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        let cancel = &self.options.cancel;
+        let (tasks, cancel) = (&plan.tasks, &self.options.cancel);
         let claims: Vec<AtomicBool> = tasks.iter().map(|_| AtomicBool::new(false)).collect();
         let results: Vec<OnceLock<T>> = tasks.iter().map(|_| OnceLock::new()).collect();
 
         // Files are claimed by one loop on each thread, never as rayon tasks, so that no thread has
-        // two files in memory. One that runs out of files helps with the others'. Each starts in
-        // its own part of the tree, and then works through the rest backward, so that they seldom
-        // want the same image or archive at once.
-        let work_through = |thread: usize, threads: usize| {
-            let [first, end] = [thread, thread + 1].map(|part| tasks.len() * part / threads);
-            for index in (first..end).chain((end..tasks.len()).chain(0..first).rev()) {
+        // two files in memory. One that runs out of files helps with the others'.
+        let work_through = |schedule: &Schedule, thread: usize| {
+            for index in schedule.of_thread(thread) {
                 if !cancel.is_cancelled() && !claims[index].swap(true, Relaxed) {
                     results[index].get_or_init(|| work(&tasks[index]));
                 }
             }
         };
 
+        let length = |task: &Task| plan.run.index.tree.stored_length(&task.input);
+        let lengths: Vec<u64> = tasks.iter().map(|task| length(task).unwrap_or(0)).collect();
         if cfg!(target_family = "wasm") {
-            work_through(0, 1);
+            work_through(&Schedule::new(&lengths, 1), 0);
         } else {
             let pool = self.thread_pool()?;
-            pool.broadcast(|thread| work_through(thread.index(), thread.num_threads()));
+            let schedule = Schedule::new(&lengths, pool.current_num_threads());
+            pool.broadcast(|thread| work_through(&schedule, thread.index()));
         }
 
         if cancel.is_cancelled() {
