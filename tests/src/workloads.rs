@@ -1,6 +1,9 @@
 //! Large inputs, for the benchmark and for the tests of scale.
 
-use crate::build::{Envelope, Item, Layer, Object, Scene, Surface};
+use image::ImageFormat;
+
+use crate::build::{Axis, Envelope, Item, Key, Layer, Object, Projection, Scene, Surface, Texture};
+use crate::samples::picture;
 
 /// Input files by name. The first is the one to convert.
 pub type Files = Vec<(&'static str, Vec<u8>)>;
@@ -42,6 +45,36 @@ pub fn mesh(quads: usize) -> Files {
 /// One subpatch cage.
 pub fn cage(quads: usize) -> Files {
     vec![("cage.lwo", smooth(hills(quads).of_kind(b"PTCH")))]
+}
+
+/// A mesh under three layers that only an atlas can hold: an image that is projected from above, a
+/// pattern, and a gradient on the slope.
+pub fn atlas(triangles: usize) -> Files {
+    let image = Texture {
+        size: [10.0; 3],
+        center: [5.0, 0.0, 5.0],
+        ..Texture::projected(b"COLR", "map.png", Projection::Planar, Axis::Y)
+    };
+    let noise = Texture::built_in(b"COLR", "Fractal Noise", [0.2; 3], Some(3), &[1.0, 0.5]);
+    let keys = [Key::new(0.0, [0.4; 3]), Key::new(1.0, [1.0; 3])];
+    let slope = Texture {
+        opacity: 0.5,
+        ..Texture::gradient(b"COLR", "Slope", "", &keys)
+    };
+
+    let surface = Surface::new("Surface", [0.7; 3]).smooth(89.0);
+    let layers = [image, noise.sized(0.5), slope];
+    let surface = layers.into_iter().fold(surface, Surface::textured);
+    let map = picture([1024; 2], ImageFormat::Png, |x, y| {
+        [x as u8, y as u8, ((x ^ y) / 4) as u8]
+    });
+    vec![
+        (
+            "atlas.lwo",
+            Object::new(hills(triangles / 2), [surface]).lwo2(),
+        ),
+        ("map.png", map),
+    ]
 }
 
 /// A spline with a key every hundred frames.

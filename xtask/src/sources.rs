@@ -87,7 +87,7 @@ fn from_disk(input: &Path) -> Result<Files> {
     Ok(files)
 }
 
-fn read_tree(root: &Path) -> Result<Files> {
+pub fn read_tree(root: &Path) -> Result<Files> {
     let mut files = Files::new();
     let mut pending = vec![root.to_path_buf()];
     while let Some(folder) = pending.pop() {
