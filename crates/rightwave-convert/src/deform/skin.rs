@@ -2,16 +2,18 @@
 
 use std::iter::once;
 
-use glam::Affine3A;
+use glam::{Affine3A, Vec3A};
 use rayon::prelude::*;
 use rightwave_model::Influences;
 
 use super::influence::{Scratch, Share, Weights};
 use super::skeleton::RestBone;
-use super::skinning_error::SkinningError;
+use super::skinning_error::{Change, Joint, SkinningError};
 
 /// Points per parallel task.
 const CHUNK: usize = 2048;
+/// Every so many points are measured first. The error that they find lets most others be passed over.
+const SCOUT_STRIDE: usize = 61;
 /// A sum or a weight this far outside 0..1 is rounding.
 const SLACK: f32 = 1e-5;
 /// Smaller weights move no point by as much as a single can hold.
@@ -40,34 +42,52 @@ pub fn bind(
     poses: &[Vec<Affine3A>],
 ) -> Option<Binding> {
     let most = if most == 0 { usize::MAX } else { most };
-    let parents: Vec<_> = once(0)
-        .chain(weights.skeleton.bones.iter().map(RestBone::parent_joint))
-        .collect();
-    let error = SkinningError::new(points, &parents, poses);
+    let root = Joint {
+        parent: 0,
+        pivot: Vec3A::ZERO,
+    };
+    let joint = |bone: &RestBone| Joint {
+        parent: bone.parent_joint(),
+        pivot: bone.rest.translation.as_vec3a(),
+    };
+    let bones = weights.skeleton.bones.iter();
+    let joints: Vec<Joint> = once(root).chain(bones.map(joint)).collect();
+    let error = SkinningError::new(&joints, poses);
+
+    // This leaves a point's largest weights in `scratch.row`, and tells whether it had more.
+    let cut_row = |point: usize, scratch: &mut Scratch, changes: &mut Vec<Change>| {
+        weights.row(point, scratch);
+        let row = &mut scratch.row;
+
+        // What the bones leave over stays with the object, which is joint 0.
+        let rest = 1.0 - row.iter().map(|(_, weight)| weight).sum::<f32>();
+        if rest < -SLACK || rest.is_nan() || row.iter().any(|(_, weight)| *weight < -SLACK) {
+            return None;
+        }
+
+        row.extend((rest > SLACK).then_some((0, rest)));
+        row.retain(|(_, weight)| *weight > NEGLIGIBLE);
+        let has_more = row.len() > most;
+        if has_more {
+            row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+            error.measure(points[point].into(), row, most, changes);
+            row.truncate(most);
+        }
+        Some(has_more)
+    };
+
+    let (mut scratch, mut changes) = Default::default();
+    for point in (0..points.len()).step_by(SCOUT_STRIDE) {
+        cut_row(point, &mut scratch, &mut changes)?;
+    }
 
     let chunk_rows = |(chunk, points): (usize, &[[f32; 3]])| {
         let (mut rows, mut scratch, mut changes) =
             (Rows::default(), Scratch::default(), Vec::new());
-        for (index, &point) in points.iter().enumerate() {
-            weights.row(chunk * CHUNK + index, &mut scratch);
-            let row = &mut scratch.row;
-
-            // What the bones leave over stays with the object, which is joint 0.
-            let rest = 1.0 - row.iter().map(|(_, weight)| weight).sum::<f32>();
-            if rest < -SLACK || rest.is_nan() || row.iter().any(|(_, weight)| *weight < -SLACK) {
-                return None;
-            }
-
-            row.extend((rest > SLACK).then_some((0, rest)));
-            row.retain(|(_, weight)| *weight > NEGLIGIBLE);
-            if row.len() > most {
-                row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-                error.measure(point.into(), row, most, &mut changes);
-                rows.has_dropped = true;
-                row.truncate(most);
-            }
-
-            rows.shares.extend(&*row);
+        for point in (chunk * CHUNK..).take(points.len()) {
+            rows.has_dropped |= cut_row(point, &mut scratch, &mut changes)?;
+            let row = &scratch.row;
+            rows.shares.extend(row);
             rows.lengths.push(row.len());
         }
         Some(rows)

@@ -3,10 +3,9 @@
 use std::array::from_fn;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use glam::{Affine3A, Mat4, Vec3A, Vec4};
+use glam::{Affine3A, Mat4, Vec2, Vec3A, Vec4};
 
 use super::influence::Share;
-use crate::extent::Bounds;
 
 /// Keeps a bound above the exact figure in spite of rounding.
 const MARGIN: f32 = 1.001;
@@ -18,6 +17,10 @@ const LEVELS: usize = 3;
 /// Four matrices, one in each lane: three rows of four columns.
 type Lanes = [[Vec4; 4]; 3];
 
+/// A bound on how far a joint moves a point: so much at its pivot, and so much more for each metre
+/// from there. A joint mostly turns about its pivot, so this is tight for the points that it holds.
+type Reach = Vec2;
+
 /// The farthest that any point strays in any pose.
 ///
 /// A run of poses is looked into only if its ends leave doubt. What is passed over provably strays
@@ -25,24 +28,32 @@ type Lanes = [[Vec4; 4]; 3];
 pub struct SkinningError<'a> {
     /// Per joint.
     motions: Vec<Motion>,
-    parents: &'a [usize],
+    joints: &'a [Joint],
     /// The bits of a single, which sort as it does.
     farthest: AtomicU32,
+}
+
+/// Where a joint sits in its skeleton.
+pub struct Joint {
+    /// It comes earlier, and the root is its own.
+    pub parent: usize,
+    pub pivot: Vec3A,
 }
 
 /// What a joint adds to its parent's motion. That leaves out what they share, and keeps bounds tight.
 struct Motion {
     /// Each level ends in the last pose, repeated to fill its group.
     levels: [Vec<Group>; LEVELS],
-    /// The farthest that it takes any point.
-    reach: f32,
+    /// Over all poses.
+    reach: Reach,
 }
 
 /// Some poses in a row on one level. Each starts a run, which ends at the next.
 struct Group {
     poses: [Lanes; GROUP / 4],
-    /// Per run, the farthest that any point gets from the straight line between the run's ends.
-    slacks: [Vec4; GROUP / 4],
+    /// Per run, how far a point gets from the straight line between the run's ends. The two parts of
+    /// each [`Reach`] lie apart.
+    slacks: [[Vec4; 2]; GROUP / 4],
 }
 
 /// A joint, and the change in the weight of it and of all that hangs from it.
@@ -50,40 +61,35 @@ struct Group {
 pub struct Change {
     joint: usize,
     weight: f32,
+    /// What the two parts of a [`Reach`] are multiplied by.
+    levers: Vec2,
 }
 
-/// A box round all the points.
-#[derive(Clone, Copy)]
-struct Extent {
-    centre: Vec4,
-    half_size: Vec4,
-}
-
-impl Extent {
-    /// No point of the box is moved farther than this by any of the matrices.
-    fn farthest_move(self, matrices: &[Lanes]) -> f32 {
-        let bound = |four: &Lanes| {
-            let spread = moves(&four.map(|row| row.map(Vec4::abs)), self.half_size);
-            let of_centre = moves(four, self.centre);
-            squared_lengths(from_fn(|axis| of_centre[axis].abs() + spread[axis]))
-        };
-        let bounds = matrices.iter().map(bound);
-        bounds.fold(Vec4::ZERO, Vec4::max).max_element().sqrt()
+/// No matrix moves any point farther than this.
+fn reach(matrices: &[Lanes], pivot: Vec3A) -> Reach {
+    let (mut at_pivot, mut per_metre) = (Vec4::ZERO, Vec4::ZERO);
+    for four in matrices {
+        let of_row = |row: &[Vec4; 4]| squared_lengths([row[0], row[1], row[2]]);
+        at_pivot = at_pivot.max(squared_lengths(moves(four, pivot.extend(1.0))));
+        per_metre = per_metre.max(of_row(&four[0]) + of_row(&four[1]) + of_row(&four[2]));
     }
+    Vec2::new(at_pivot.max_element(), per_metre.max_element()).map(f32::sqrt)
 }
 
 /// A difference of two affine maps, as three rows.
 type Rows = [Vec4; 3];
 
 impl Motion {
-    fn new(mut track: Vec<Rows>, extent: Extent) -> Self {
+    fn new(mut track: Vec<Rows>, pivot: Vec3A) -> Self {
         let mut slacks = Vec::new();
         let levels: [Vec<Group>; LEVELS] = from_fn(|level| {
             let at = |pose: usize| track[pose.min(track.len() - 1)];
-            let slack = |run: usize| slacks.get(run).copied().unwrap_or(0.0);
+            let slack = |run: usize| slacks.get(run).copied().unwrap_or(Reach::ZERO);
+            let four_slacks =
+                |first: usize, part: usize| Vec4::from(from_fn(|lane| slack(first + lane)[part]));
             let group = |first: usize| Group {
                 poses: from_fn(|four| in_lanes(from_fn(|lane| at(first + 4 * four + lane)))),
-                slacks: from_fn(|four| Vec4::from(from_fn(|lane| slack(first + 4 * four + lane)))),
+                slacks: from_fn(|four| from_fn(|part| four_slacks(first + 4 * four, part))),
             };
             let starts = (0..track.len()).step_by(GROUP);
             let groups: Vec<Group> = starts.clone().map(group).collect();
@@ -92,9 +98,7 @@ impl Motion {
             if level + 1 < LEVELS {
                 let ends: Vec<Rows> = starts.chain([track.len()]).map(at).collect();
                 let runs = groups.iter().zip(ends.array_windows());
-                slacks = runs
-                    .map(|(group, ends)| group.slack(ends, extent))
-                    .collect();
+                slacks = runs.map(|(group, ends)| group.slack(ends, pivot)).collect();
                 track = ends;
             }
             groups
@@ -102,8 +106,9 @@ impl Motion {
 
         // The second level gives nearly as tight a bound as the first, for an eighth of the work.
         let coarser: &[Group] = &levels[1];
-        let largest = |of: &dyn Fn(&Group) -> f32| coarser.iter().map(of).fold(0.0, f32::max);
-        let at_ends = largest(&|group| extent.farthest_move(&group.poses));
+        let largest =
+            |of: &dyn Fn(&Group) -> Reach| coarser.iter().map(of).fold(Reach::ZERO, Reach::max);
+        let at_ends = largest(&|group| reach(&group.poses, pivot));
         Self {
             reach: at_ends + largest(&Group::largest_slack),
             levels,
@@ -112,12 +117,13 @@ impl Motion {
 }
 
 impl Group {
-    fn largest_slack(&self) -> f32 {
-        self.slacks[0].max(self.slacks[1]).max_element()
+    fn largest_slack(&self) -> Reach {
+        let [first, second] = self.slacks;
+        Reach::from(from_fn(|part| first[part].max(second[part]).max_element()))
     }
 
     /// The slack of all its runs as one, which goes from one of `ends` to the other.
-    fn slack(&self, [first, last]: &[Rows; 2], extent: Extent) -> f32 {
+    fn slack(&self, [first, last]: &[Rows; 2], pivot: Vec3A) -> Reach {
         let residues: [Lanes; GROUP / 4] = from_fn(|four| {
             let shares = (Vec4::new(0.0, 1.0, 2.0, 3.0) + (4 * four) as f32) / GROUP as f32;
             from_fn(|row| {
@@ -127,30 +133,24 @@ impl Group {
                 })
             })
         });
-        extent.farthest_move(&residues) + self.largest_slack()
+        reach(&residues, pivot) + self.largest_slack()
     }
 }
 
 impl<'a> SkinningError<'a> {
-    /// Each of `poses` has a matrix for each joint. Parents come first, and the root is its own.
-    pub fn new(points: &[[f32; 3]], parents: &'a [usize], poses: &[Vec<Affine3A>]) -> Self {
-        let bounds = Bounds::around(points.iter().map(|&at| Vec3A::from(at).as_dvec3()));
-        let extent = Extent {
-            centre: bounds.low.midpoint(bounds.high).as_vec3().extend(1.0),
-            half_size: (bounds.size() / 2.0).as_vec3().extend(0.0),
-        };
-
+    /// Each of `poses` has a matrix for each joint.
+    pub fn new(joints: &'a [Joint], poses: &[Vec<Affine3A>]) -> Self {
         let motion = |joint: usize| {
             let own = |pose: &Vec<Affine3A>| {
-                let [own, parent] = [joint, parents[joint]].map(|at| Mat4::from(pose[at]));
+                let [own, parent] = [joint, joints[joint].parent].map(|at| Mat4::from(pose[at]));
                 let rows = (own - parent).transpose();
                 [rows.x_axis, rows.y_axis, rows.z_axis]
             };
-            Motion::new(poses.iter().map(own).collect(), extent)
+            Motion::new(poses.iter().map(own).collect(), joints[joint].pivot)
         };
         Self {
             motions: (0..poses.first().map_or(0, Vec::len)).map(motion).collect(),
-            parents,
+            joints,
             farthest: AtomicU32::new(0),
         }
     }
@@ -164,9 +164,9 @@ impl<'a> SkinningError<'a> {
         let Some(root) = self.motions.first() else {
             return;
         };
-        self.fill_changes(row, kept, changes);
+        self.fill_changes(point, row, kept, changes);
 
-        let bound = |change: &Change| change.weight.abs() * self.motions[change.joint].reach;
+        let bound = |change: &Change| change.levers.dot(self.motions[change.joint].reach);
         if changes.iter().map(bound).sum::<f32>() * MARGIN <= self.farthest() {
             return;
         }
@@ -190,12 +190,17 @@ impl<'a> SkinningError<'a> {
     ) -> f32 {
         let mut sums = [[Vec4::ZERO; 3]; GROUP / 4];
         let mut slacks = [Vec4::ZERO; GROUP / 4];
-        for &Change { joint, weight } in changes {
+        for &Change {
+            joint,
+            weight,
+            levers,
+        } in changes
+        {
             let own = &self.motions[joint].levels[level][group];
             for four in 0..GROUP / 4 {
                 let moves = moves(&own.poses[four], point * weight);
                 sums[four] = from_fn(|axis| sums[four][axis] + moves[axis]);
-                slacks[four] += own.slacks[four] * weight.abs();
+                slacks[four] += own.slacks[four][0] * levers.x + own.slacks[four][1] * levers.y;
             }
         }
 
@@ -220,21 +225,28 @@ impl<'a> SkinningError<'a> {
         end
     }
 
-    fn fill_changes(&self, row: &[Share], kept: usize, changes: &mut Vec<Change>) {
+    fn fill_changes(&self, point: Vec3A, row: &[Share], kept: usize, changes: &mut Vec<Change>) {
         let total = |shares: &[Share]| shares.iter().map(|(_, weight)| weight).sum::<f32>();
         let gain = total(&row[kept..]) / total(&row[..kept]);
 
         changes.clear();
-        changes.extend((0..self.parents.len()).map(|joint| Change { joint, weight: 0.0 }));
+        changes.extend((0..self.joints.len()).map(|joint| Change {
+            joint,
+            weight: 0.0,
+            levers: Vec2::ZERO,
+        }));
         for (index, &(joint, weight)) in row.iter().enumerate() {
             changes[usize::from(joint)].weight +=
                 if index < kept { weight * gain } else { -weight };
         }
 
-        for (joint, &parent) in self.parents.iter().enumerate().skip(1).rev() {
-            changes[parent].weight += changes[joint].weight;
+        for (index, joint) in self.joints.iter().enumerate().skip(1).rev() {
+            let weight = changes[index].weight;
+            changes[joint.parent].weight += weight;
+            changes[index].levers = Vec2::new(1.0, point.distance(joint.pivot)) * weight.abs();
         }
-        changes.retain(|change| change.weight != 0.0 && self.motions[change.joint].reach > 0.0);
+        let is_moved = |joint: usize| self.motions[joint].reach != Reach::ZERO;
+        changes.retain(|change| change.weight != 0.0 && is_moved(change.joint));
     }
 }
 
@@ -302,7 +314,12 @@ mod tests {
             moved.sum::<Vec3A>() / total
         };
         let parents = [0, 0, 1, 2, 3, 1, 5, 6, 0, 8, 9, 9];
-        let (error, mut expected) = (SkinningError::new(&points, &parents, &poses), 0.0f32);
+        let joints = (0u8..).zip(parents).map(|(index, parent)| Joint {
+            parent,
+            pivot: Vec3A::X * f32::from(index),
+        });
+        let joints: Vec<Joint> = joints.collect();
+        let (error, mut expected) = (SkinningError::new(&joints, &poses), 0.0f32);
         for point in points.iter().map(|&point| Vec3A::from(point)) {
             let pull = |joint: u16| (point.distance(Vec3A::X * f32::from(joint)) + 0.1).powi(-4);
             let total: f32 = (0..12).map(pull).sum();
