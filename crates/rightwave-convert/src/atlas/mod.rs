@@ -6,6 +6,7 @@
 
 mod bleeding;
 mod charts;
+mod gaps;
 mod overlap;
 mod pack;
 mod raster;
@@ -14,9 +15,10 @@ use glam::{UVec2, Vec2, Vec3A};
 
 pub use self::bleeding::can_have_mipmaps;
 pub use self::charts::{Chart, Polygons, area_vector, charts};
+pub use self::gaps::fill_gaps;
 pub use self::pack::Room;
 use self::pack::{Page, Slot};
-pub use self::raster::{NO_TRIANGLE, Raster, fill_gaps};
+pub use self::raster::{NO_TRIANGLE, Raster};
 
 /// Charts, and their places on a page.
 pub struct Atlas {
@@ -179,13 +181,5 @@ mod tests {
                 .into()
         }));
         assert!((3..=8).contains(&charts), "{charts}");
-    }
-
-    #[test]
-    fn gaps_take_the_nearest_known_texel() {
-        let mut texels = *b"a..........b";
-        let mut distances = texels.map(|texel| if texel == b'.' { u16::MAX } else { 0 });
-        fill_gaps(&mut texels, &mut distances, 4);
-        assert_eq!(&texels, b"aaabaabbabbb");
     }
 }

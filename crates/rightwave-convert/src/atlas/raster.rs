@@ -1,4 +1,4 @@
-//! Finds the triangle that each texel of a chart shows, and fills the texels that show none.
+//! Finds the triangle that each texel of a chart shows.
 
 use glam::{UVec2, Vec2, Vec3A};
 
@@ -102,27 +102,4 @@ impl Raster {
             }
         }
     }
-}
-
-/// Gives every texel that is not known the value of the nearest one that is, so that coarse mip
-/// levels take nothing from the background. `distances` is 0 where a texel is known, and otherwise
-/// the largest number.
-pub fn fill_gaps<T: Copy>(texels: &mut [T], distances: &mut [u16], width: usize) {
-    let count = texels.len();
-    let mut offer = |to: usize, from: usize| {
-        if distances[to] > distances[from].saturating_add(1) {
-            (distances[to], texels[to]) = (distances[from] + 1, texels[from]);
-        }
-    };
-
-    for start in (0..count).step_by(width) {
-        (start + 1..start + width).for_each(|texel| offer(texel, texel - 1));
-        (start + 1..start + width)
-            .rev()
-            .for_each(|texel| offer(texel - 1, texel));
-    }
-    (width..count).for_each(|texel| offer(texel, texel - width));
-    (width..count)
-        .rev()
-        .for_each(|texel| offer(texel - width, texel));
 }

@@ -15,5 +15,5 @@ mod tga;
 mod tiff;
 
 pub use picture::Picture;
-pub use pixels::Pixels;
+pub use pixels::{Pixels, display_values};
 pub use store::Images;

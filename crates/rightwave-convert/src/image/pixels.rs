@@ -108,8 +108,9 @@ impl Pixels {
     }
 }
 
+/// The bytes of one pixel, as display values within 0..1.
 #[inline(always)]
-fn display_values(pixel: &[u8]) -> Vec4 {
+pub fn display_values(pixel: &[u8]) -> Vec4 {
     let [r, g, b, a] = match *pixel {
         [r, g, b] => [r, g, b, 255],
         [r, g, b, a] => [r, g, b, a],

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DVec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rightwave_parse::texture::{Adjustments, Wrap};
 
 use super::slide::Slide;
-use crate::image::{Picture, Pixels};
+use crate::image::{Picture, Pixels, display_values};
 use crate::texcoord::Mapping;
 use crate::texture::spots::{Patch, Spots, median};
 
@@ -141,19 +141,31 @@ impl MappedImage {
     }
 
     fn sample(&self, pixels: &Pixels, uvs: &[DVec2], out: &mut [Vec4]) {
+        let sample = [
+            Self::sample_in::<1>,
+            Self::sample_in::<2>,
+            Self::sample_in::<3>,
+            Self::sample_in::<4>,
+        ];
+        sample[pixels.channels - 1](self, pixels, uvs, out);
+    }
+
+    fn sample_in<const CHANNELS: usize>(&self, pixels: &Pixels, uvs: &[DVec2], out: &mut [Vec4]) {
         let [width, height] = pixels.size;
+        let (bytes, _) = pixels.bytes.as_chunks::<CHANNELS>();
+
         for (out, uv) in out.iter_mut().zip(uvs) {
             // Rows count from the top, and v from the bottom.
             let across = Tap::new(uv.x, width, self.wrap[0], self.smooth);
             let down = Tap::new(1.0 - uv.y, height, self.wrap[1], self.smooth);
-            let shares = Vec2::new(across.second_share, down.second_share);
 
-            let [upper, lower] = down.pixels.map(|row| {
-                let start = row as usize * width as usize;
-                let [left, right] = across.pixels.map(|x| pixels.get(start + x as usize));
-                left + (right - left) * shares.x
-            });
-            *out = upper + (lower - upper) * shares.y;
+            let at = |row: usize, column: usize| {
+                let start = down.pixels[row] as usize * width as usize;
+                display_values(&bytes[start + across.pixels[column] as usize])
+            };
+            let blend = |from: Vec4, to: Vec4, tap: Tap| from + (to - from) * tap.second_share;
+            let upper = blend(at(0, 0), at(0, 1), across);
+            *out = blend(upper, blend(at(1, 0), at(1, 1), across), down);
         }
     }
 }
@@ -167,7 +179,7 @@ pub struct Tap {
 
 impl Tap {
     /// `place` runs from 0 to 1 across the image's `side` pixels.
-    #[inline]
+    #[inline(always)]
     pub fn new(place: f64, side: u32, wrap: Wrap, smooth: bool) -> Self {
         /// A place this near a pixel's middle, in pixels, takes that pixel alone.
         const SNAP: f64 = 1e-6;
@@ -177,18 +189,22 @@ impl Tap {
         let share = position - first as f64;
 
         let side = i64::from(side);
-        let wrapped = |pixel: i64| match wrap {
-            _ if (0..side).contains(&pixel) => pixel,
-            Wrap::Repeat => pixel.rem_euclid(side),
-            Wrap::Mirror => {
-                let within = pixel.rem_euclid(2 * side);
-                within.min(2 * side - 1 - within)
+        let pixels = match wrap {
+            _ if (0..side - 1).contains(&first) => [first, first + 1],
+            Wrap::Repeat => {
+                let within = first.rem_euclid(side);
+                [within, if within + 1 == side { 0 } else { within + 1 }]
             }
-            Wrap::Edge | Wrap::Reset => pixel.clamp(0, side - 1),
+            Wrap::Mirror => {
+                let within = first.rem_euclid(2 * side);
+                let mirrored = |pixel: i64| pixel.min(2 * side - 1 - pixel).max(0);
+                [mirrored(within), mirrored(within + 1)]
+            }
+            Wrap::Edge | Wrap::Reset => [first.clamp(0, side - 1); 2],
         };
         let is_between = smooth && share > 2.0 * SNAP && share <= 1.0;
         Self {
-            pixels: [first, first.saturating_add(1)].map(|pixel| wrapped(pixel) as u32),
+            pixels: [pixels[0] as u32, pixels[1] as u32],
             second_share: if is_between { share as f32 } else { 0.0 },
         }
     }
