@@ -53,12 +53,12 @@ test("a texture turns while it narrows", async ({ app, page }) => {
 });
 
 test("luminosity follows its envelope", async ({ app, page }) => {
-  await show(app, { color: [1, 0.5, 0], isLit: true, luminosity: [[0], [0.6]] }, {});
+  await show(app, { color: [1, 0.5, 0], isLit: true, luminosity: [[0], [0.3]] }, {});
   await app.expectColor(0, 0, [51, 26, 0]);
 
-  // With the ambient light, that makes 0.8.
+  // glTF emits 30% of the linear colour, which is (0.584, 0.281, 0) in sRGB. The ambient light adds.
   await page.getByLabel("Timeline").press("End");
-  await app.expectColor(0, 0, [204, 102, 0]);
+  await app.expectColor(0, 0, [200, 97, 0]);
 });
 
 test("an image sequence plays", async ({ app, page }) => {
