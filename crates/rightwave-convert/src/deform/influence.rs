@@ -5,22 +5,18 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use rightwave_model::Code;
 use rightwave_parse::Text;
 use rightwave_parse::object::{Layer, MapKind, VertexMap};
-use rightwave_parse::scene::Bone;
 
+use super::segment::{MapWeight, Pull, Rule, Segment, fall_off};
 use super::skeleton::Skeleton;
 use crate::error::Result;
 use crate::limits;
 use crate::mesh::Subdivision;
 use crate::reporter::Reporter;
 
-/// Keeps a point on a bone from dividing by zero.
-const SOFTENING: f64 = 1e-24;
-/// The field inside a bone's inner radius, which outweighs any other.
-const INNER_FIELD: f64 = 1e28;
 /// Weaker fields are dropped.
 const WEAKEST_FIELD: f64 = f32::EPSILON as f64;
 /// With Faster Bones, only this many bones move a point.
@@ -40,38 +36,10 @@ pub struct SkinnedPoints<'a> {
     pub on_cage: bool,
 }
 
-/// What a bone's weight map gives each point.
-#[derive(Clone, Copy)]
-enum MapWeight {
-    /// The value in the field's map at this position.
-    Mapped(usize),
-    /// The same everywhere, because the bone has no map or its map is missing.
-    Uniform(f32),
-}
-
-/// An active bone, as the line that its field spreads from.
-struct Segment<'a> {
-    settings: &'a Bone,
-    joint: u16,
-    start: DVec3,
-    direction: DVec3,
-    length: f64,
-    map: MapWeight,
-}
-
-/// What one bone does to one point, before the bones are normalised.
-#[derive(Clone, Copy)]
-struct Pull {
-    joint: u16,
-    field: f64,
-    /// What a limited range multiplies the weight by after normalising.
-    fade: f64,
-}
-
 /// Computes a point's weights from where it lies.
 struct Field<'a> {
     skeleton: &'a Skeleton,
-    segments: Vec<Segment<'a>>,
+    segments: Vec<Segment>,
     points: &'a [[f32; 3]],
     maps: Vec<Vec<f32>>,
 }
@@ -92,6 +60,9 @@ pub struct Weights<'a> {
 pub struct Scratch {
     pulls: Vec<Pull>,
     ranked: Vec<f64>,
+    /// For each segment, the point's squared distance from it, and what is left of a field there.
+    squares: Vec<f64>,
+    falloffs: Vec<f64>,
     pub row: Vec<Share>,
 }
 
@@ -133,78 +104,6 @@ impl<'a> Weights<'a> {
         match &self.rows {
             Rows::Computed(field) => field.row(point, scratch),
             Rows::Stored(rows) => scratch.row.clone_from(&rows[point]),
-        }
-    }
-}
-
-impl<'a> Segment<'a> {
-    fn new(skeleton: &'a Skeleton, index: usize, map: MapWeight) -> Self {
-        let bone = &skeleton.bones[index];
-        let origin = bone.rest.translation;
-
-        // A joint's segment leads to it from its parent, and turns with that.
-        let (moved_by, start, end) = match bone.parent {
-            Some(parent) if bone.settings.is_joint => {
-                (parent, skeleton.bones[parent].rest.translation, origin)
-            }
-            None if bone.settings.is_joint => (index, origin, origin),
-            _ => (
-                index,
-                origin,
-                bone.rest.transform_point3(DVec3::Z * bone.settings.length),
-            ),
-        };
-
-        Self {
-            settings: &bone.settings,
-            joint: moved_by as u16 + 1,
-            start,
-            direction: (end - start).normalize_or_zero(),
-            length: start.distance(end),
-            map,
-        }
-    }
-
-    /// The pull on a point, for a field that falls with the distance to the power `exponent`.
-    #[inline]
-    fn pull(&self, position: DVec3, exponent: f64) -> Pull {
-        let smoothstep = |t: f64| t * t * (3.0 - 2.0 * t);
-        let &Bone {
-            strength,
-            scale_strength,
-            limited,
-            range: [inner, outer],
-            ..
-        } = self.settings;
-        let strength = if scale_strength {
-            strength * self.length
-        } else {
-            strength
-        };
-
-        let offset = position - self.start;
-        let along = offset.dot(self.direction).clamp(0.0, self.length);
-        let distance = (offset - self.direction * along).length();
-        let field = strength / (power(distance, exponent) + SOFTENING);
-
-        let (field, fade) = if !limited {
-            (field, 1.0)
-        } else if distance > outer {
-            (0.0, 0.0)
-        } else if distance < inner {
-            (
-                INNER_FIELD * strength * smoothstep(1.0 - distance / inner),
-                1.0,
-            )
-        } else if outer > inner {
-            (field, smoothstep((outer - distance) / (outer - inner)))
-        } else {
-            (field, 1.0)
-        };
-        Pull {
-            joint: self.joint,
-            field,
-            fade,
         }
     }
 }
@@ -282,35 +181,47 @@ impl<'a> Field<'a> {
         rows
     }
 
-    fn row(&self, point: usize, Scratch { pulls, ranked, row }: &mut Scratch) {
+    fn row(&self, point: usize, scratch: &mut Scratch) {
+        let Scratch {
+            pulls,
+            ranked,
+            squares,
+            falloffs,
+            row,
+        } = scratch;
         let position = Vec3::from(self.points[point]).as_dvec3();
+        let mapped = |segment: &Segment| match segment.map {
+            MapWeight::Mapped(map) => self.maps[map][point],
+            MapWeight::Uniform(weight) => weight,
+        };
+
+        squares.clear();
+        squares.extend(self.segments.iter().map(|segment| match segment.rule {
+            Rule::Factor if mapped(segment) != 0.0 => segment.squared_distance(position),
+            _ => 1.0,
+        }));
+        fall_off(squares, self.skeleton.falloff, falloffs);
+
         pulls.clear();
         row.clear();
-
-        for segment in &self.segments {
-            let mapped = match segment.map {
-                MapWeight::Mapped(map) => self.maps[map][point],
-                MapWeight::Uniform(weight) => weight,
-            };
+        for ((segment, &squared), &falloff) in self.segments.iter().zip(&*squares).zip(&*falloffs) {
+            let mapped = mapped(segment);
             let joint = segment.joint;
-            match segment.settings {
-                _ if mapped == 0.0 => {}
-                Bone {
-                    map_only: true,
-                    normalize: false,
-                    ..
-                } => row.push((joint, mapped)),
-                Bone { map_only: true, .. } => pulls.push(Pull {
-                    joint,
-                    field: mapped.into(),
-                    fade: 1.0,
-                }),
-                _ => {
-                    let mut pull = segment.pull(position, self.skeleton.falloff);
-                    pull.field *= f64::from(mapped);
-                    pulls.push(pull);
+            let pull = match segment.rule {
+                _ if mapped == 0.0 => continue,
+                Rule::Weight => {
+                    row.push((joint, mapped));
+                    continue;
                 }
-            }
+                Rule::Field => Pull {
+                    joint,
+                    field: 1.0,
+                    fade: 1.0,
+                },
+                Rule::Factor => segment.pull(squared, falloff),
+            };
+            let field = pull.field * f64::from(mapped);
+            pulls.push(Pull { field, ..pull });
         }
 
         // Faster Bones takes the fifth strongest field off all of them, which leaves four.
@@ -361,20 +272,4 @@ fn missing_map(skeleton: &Skeleton, name: &Text, reporter: &Reporter) -> MapWeig
         reporter.report(Code::VertexMapMissing, message);
     }
     MapWeight::Uniform(weight)
-}
-
-/// Whole exponents are multiplied out, since `powi` may round differently on each platform.
-#[inline]
-fn power(mut base: f64, exponent: f64) -> f64 {
-    let mut whole = exponent as u32;
-    if exponent != f64::from(whole) {
-        return libm::pow(base, exponent);
-    }
-
-    let mut power = 1.0;
-    while whole > 0 {
-        power *= if whole & 1 == 1 { base } else { 1.0 };
-        (base, whole) = (base * base, whole >> 1);
-    }
-    power
 }

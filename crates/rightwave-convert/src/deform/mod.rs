@@ -4,6 +4,7 @@ mod baked;
 mod influence;
 mod morph;
 mod point_cache;
+mod segment;
 mod skeleton;
 mod skin;
 mod skinning_error;

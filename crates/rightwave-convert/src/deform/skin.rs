@@ -69,7 +69,10 @@ pub fn bind(
         row.retain(|(_, weight)| *weight > NEGLIGIBLE);
         let has_more = row.len() > most;
         if has_more {
-            row.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+            // The bits of a positive single sort as it does, and integers compare fastest.
+            let rank =
+                |&(joint, weight): &Share| u64::from(!weight.to_bits()) << 16 | u64::from(joint);
+            row.select_nth_unstable_by_key(most, rank);
             error.measure(points[point].into(), row, most, changes);
             row.truncate(most);
         }

@@ -164,12 +164,11 @@ impl<'a> SkinningError<'a> {
         let Some(root) = self.motions.first() else {
             return;
         };
-        self.fill_changes(point, row, kept, changes);
-
-        let bound = |change: &Change| change.levers.dot(self.motions[change.joint].reach);
-        if changes.iter().map(bound).sum::<f32>() * MARGIN <= self.farthest() {
+        if self.fill_changes(point, row, kept, changes) * MARGIN <= self.farthest() {
             return;
         }
+        let is_moved = |joint: usize| self.motions[joint].reach != Reach::ZERO;
+        changes.retain(|change| change.weight != 0.0 && is_moved(change.joint));
 
         // The last run of all has no length, so it needs no end.
         let groups = (0..root.levels[LEVELS - 1].len()).rev();
@@ -225,7 +224,14 @@ impl<'a> SkinningError<'a> {
         end
     }
 
-    fn fill_changes(&self, point: Vec3A, row: &[Share], kept: usize, changes: &mut Vec<Change>) {
+    /// Gives each joint its change, and returns a bound on how far the point strays.
+    fn fill_changes(
+        &self,
+        point: Vec3A,
+        row: &[Share],
+        kept: usize,
+        changes: &mut Vec<Change>,
+    ) -> f32 {
         let total = |shares: &[Share]| shares.iter().map(|(_, weight)| weight).sum::<f32>();
         let gain = total(&row[kept..]) / total(&row[..kept]);
 
@@ -241,12 +247,15 @@ impl<'a> SkinningError<'a> {
         }
 
         for (index, joint) in self.joints.iter().enumerate().skip(1).rev() {
-            let weight = changes[index].weight;
-            changes[joint.parent].weight += weight;
-            changes[index].levers = Vec2::new(1.0, point.distance(joint.pivot)) * weight.abs();
+            changes[joint.parent].weight += changes[index].weight;
         }
-        let is_moved = |joint: usize| self.motions[joint].reach != Reach::ZERO;
-        changes.retain(|change| change.weight != 0.0 && is_moved(change.joint));
+
+        let mut bound = Vec2::ZERO;
+        for ((change, joint), motion) in changes.iter_mut().zip(self.joints).zip(&self.motions) {
+            change.levers = Vec2::new(1.0, point.distance(joint.pivot)) * change.weight.abs();
+            bound += change.levers * motion.reach;
+        }
+        bound.element_sum()
     }
 }
 
