@@ -60,6 +60,11 @@ impl<T> List<T> {
         Id::new(self.0.len() - 1)
     }
 
+    /// Makes room for `count` more items.
+    pub fn reserve(&mut self, count: usize) {
+        self.0.reserve(count);
+    }
+
     /// Tells whether `id` is in range.
     pub fn has(&self, id: Id<T>) -> bool {
         id.index() < self.0.len()

@@ -1,12 +1,12 @@
 //! Adds meshes and their materials to the scene, each once, and makes faded copies of them.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::Vec3;
 use rightwave_model::{
     AlphaMode, Id, Interpolation, Material, Mesh, Node, Primitive, Scene, Target,
 };
+use rustc_hash::FxHashMap;
 
 use super::moving::{self, CopyBudget, PageCost, PageNode};
 use crate::instance::Appearance;
@@ -53,19 +53,19 @@ impl AddedMesh {
 }
 
 pub struct Meshes<'a> {
-    materials: HashMap<MaterialKey<'a>, Vec<Id<Material>>>,
+    materials: FxHashMap<MaterialKey<'a>, Vec<Id<Material>>>,
     /// For the materials that have tracks.
-    motions: HashMap<Id<Material>, Arc<SurfaceMotion>>,
-    faded: HashMap<FadedKey, Id<Mesh>>,
+    motions: FxHashMap<Id<Material>, Arc<SurfaceMotion>>,
+    faded: FxHashMap<FadedKey, Id<Mesh>>,
     budget: CopyBudget<'a>,
 }
 
 impl<'a> Meshes<'a> {
     pub fn new(reporter: &'a Reporter) -> Self {
         Self {
-            materials: HashMap::new(),
-            motions: HashMap::new(),
-            faded: HashMap::new(),
+            materials: FxHashMap::default(),
+            motions: FxHashMap::default(),
+            faded: FxHashMap::default(),
             budget: CopyBudget::new(reporter),
         }
     }
@@ -79,6 +79,10 @@ impl<'a> Meshes<'a> {
                 morph_names: mesh.morph_names.clone(),
             })
         };
+
+        // Both are large, so growing their lists step by step would take long.
+        scene.shapes.reserve(mesh.parts.len());
+        scene.materials.reserve(mesh.parts.len());
 
         let (mut primitives, mut flipbooks) = (Vec::new(), Vec::new());
         for mut part in mesh.parts {
@@ -240,7 +244,7 @@ impl<'a> Meshes<'a> {
         appearance: &Appearance,
     ) -> Id<Mesh> {
         let mut copy = scene.meshes[mesh].clone();
-        let mut materials = HashMap::new();
+        let mut materials = FxHashMap::default();
         for Primitive { material, .. } in &mut copy.primitives {
             *material = *materials
                 .entry(*material)

@@ -1,13 +1,13 @@
 //! Gives every shape its material, and the UV sets that the material samples.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::Vec3;
 use rayon::prelude::*;
 use rightwave_model::{Id, List, Material, Shape};
 use rightwave_parse::object::Channel;
+use rustc_hash::FxHashMap;
 
 use super::baking::Budget;
 use super::flatten::flatten;
@@ -72,7 +72,7 @@ pub fn apply<'a>(
             .map(|file| Extents::new(file.object))
             .collect(),
         posed: PosedItems::new(instances.rig, layout.timeline.start()),
-        shared: HashMap::new(),
+        shared: FxHashMap::default(),
         budget: RefCell::default(),
         playback_budget: RefCell::default(),
         edge_cuts: RefCell::default(),
@@ -150,7 +150,7 @@ struct Materials<'a, 'b> {
     /// Those of the mesh whose turn it is.
     edge_cuts: RefCell<EdgeCuts>,
     /// For the surfaces that look the same on every shape, wherever it is.
-    shared: HashMap<SurfaceId<'a>, Arc<SurfaceMaterial>>,
+    shared: FxHashMap<SurfaceId<'a>, Arc<SurfaceMaterial>>,
 }
 
 impl<'a> Materials<'a, '_> {

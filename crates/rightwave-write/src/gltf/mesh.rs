@@ -17,12 +17,25 @@ const INFLUENCES_PER_SET: usize = 4;
 
 pub fn meshes<'a>(scene: &'a Scene, buffer: &mut Buffer<'a>) -> Vec<json::Mesh<'a>> {
     let shapes = scene.shapes.iter();
-    let shapes: Vec<json::Primitive> = shapes.map(|shape| primitive(shape, buffer)).collect();
+    let mut shapes: Vec<json::Primitive> = shapes.map(|shape| primitive(shape, buffer)).collect();
+
+    // Most shapes are used once, and the last use needs no copy.
+    let mut uses = vec![0_usize; shapes.len()];
+    for primitive in scene.meshes.iter().flat_map(|mesh| &mesh.primitives) {
+        uses[primitive.shape.index()] += 1;
+    }
+    let mut take = |shape: usize| {
+        uses[shape] -= 1;
+        match uses[shape] {
+            0 => std::mem::take(&mut shapes[shape]),
+            _ => shapes[shape].clone(),
+        }
+    };
 
     let meshes = scene.meshes.iter().map(|mesh| {
         let primitives = mesh.primitives.iter().map(|primitive| json::Primitive {
             material: primitive.material.index(),
-            ..shapes[primitive.shape.index()].clone()
+            ..take(primitive.shape.index())
         });
         json::Mesh {
             name: &mesh.name,

@@ -17,13 +17,15 @@ use crate::texture::{Loader, MappedImage, Paint, Reading, Stack, StackLayer};
 
 /// The frames at which an animated value is searched for its peak.
 const PEAK_PROBES: usize = 4096;
+/// A classic surface is asked for no more channels than this.
+const USUAL_CHANNELS: usize = 16;
 
 /// A channel as it is at the first frame.
 struct Loaded {
     channel: Channel,
     stack: Stack,
     /// What moves the value under its layers.
-    motion: Option<AnimatedVector>,
+    motion: Option<Box<AnimatedVector>>,
     /// The greatest mean that it has at any frame.
     peak: Vec3,
 }
@@ -45,7 +47,7 @@ impl<'a> Channels<'a> {
             flat,
             loader,
             plays,
-            loaded: RefCell::default(),
+            loaded: RefCell::new(Vec::with_capacity(USUAL_CHANNELS)),
             clip: OnceCell::new(),
             vertex_color: OnceCell::new(),
         }
@@ -129,7 +131,7 @@ impl<'a> Channels<'a> {
         // A bump channel's value scales its layers; any other lies under them.
         let is_covered =
             channel != Channel::Bump && stack.layers.first().is_some_and(StackLayer::is_opaque);
-        let motion = motion.filter(|_| !is_covered);
+        let motion = motion.filter(|_| !is_covered).map(Box::new);
 
         let mut peak = stack.mean();
         if let Some(motion) = &motion {

@@ -8,7 +8,7 @@ use rightwave_model::{AlphaMode, ClassicShading, Code, TextureSlot};
 use rightwave_parse::object::Channel;
 
 use super::channels::Channels;
-use super::draft::{BRIGHTEST, BaseInputs, Draft, linear_mean, take_factor};
+use super::draft::{BRIGHTEST, BaseInputs, Draft, take_factor};
 use super::fresnel::Grazing;
 use super::glass::{self, Body};
 use super::reflection::{self, Balance, Mirror, ReflectionMap};
@@ -186,7 +186,7 @@ fn lit_base(
     let brightest = if color.is_textured() {
         1.0
     } else {
-        linear_mean(&color).max_element()
+        to_linear(color.mean().max_element().clamp(0.0, 1.0))
     };
     let scattered = brightest * factor(&diffuse);
     if scattered > 1.001 || (diffuse.is_textured() && diffuse.mean().x > 1.001) {

@@ -229,6 +229,9 @@ fn roughness_and_metal(draft: &mut Draft, mirror: Mirror, grazing: &Grazing) {
 /// White, going to the surface's colour with its colour highlights.
 fn tint(draft: &mut Draft) -> Vec3 {
     let share = draft.constant(Channel::ColorHighlights).clamp(0.0, 1.0);
+    if share == 0.0 {
+        return Vec3::ONE;
+    }
     Vec3::ONE
         .lerp(linear_mean(&draft.color()), share)
         .clamp(Vec3::ZERO, Vec3::ONE)
