@@ -111,7 +111,7 @@ pub(crate) fn short(input: &[u8]) -> Parsed<&[u8], u16> {
 }
 
 /// Several indices in a row.
-#[inline]
+#[inline(always)]
 pub(crate) fn indices<const N: usize>(mut input: &[u8]) -> Parsed<&[u8], [u32; N]> {
     let mut indices = [0; N];
     for slot in &mut indices {
