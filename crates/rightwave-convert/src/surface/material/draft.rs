@@ -33,6 +33,12 @@ pub struct TextureJob {
 }
 
 impl TextureJob {
+    /// Every layer that goes into the texture.
+    pub fn layers(&self) -> Vec<&StackLayer> {
+        let stacks = self.stacks.iter();
+        stacks.flat_map(|(stack, _)| stack.all_layers()).collect()
+    }
+
     /// Jobs with the same key make the same texture.
     pub fn key(&self) -> u128 {
         let stacks: Vec<&Stack> = self.stacks.iter().map(|(stack, _)| stack).collect();

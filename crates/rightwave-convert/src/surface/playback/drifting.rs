@@ -33,8 +33,7 @@ pub fn play(
     budget: &mut PlaybackBudget,
     motion: &mut SurfaceMotion,
 ) {
-    let stacks = job.stacks.iter().map(|(stack, _)| stack);
-    let layers: Vec<&StackLayer> = stacks.flat_map(|stack| stack.all_layers()).collect();
+    let layers = job.layers();
     let Some(drift) = layers.iter().find_map(|layer| layer.drift()) else {
         return;
     };

@@ -87,8 +87,7 @@ pub fn play(
     budget: &mut PlaybackBudget,
     motion: &mut SurfaceMotion,
 ) {
-    let stacks = job.stacks.iter().map(|(stack, _)| stack);
-    let layers: Vec<&StackLayer> = stacks.flat_map(|stack| stack.all_layers()).collect();
+    let layers = job.layers();
     let mut images = layers.iter().filter_map(|layer| layer.image());
     let Some((lead, slide)) = images.find_map(|image| Some((image, image.slide.as_ref()?))) else {
         return;
